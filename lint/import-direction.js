@@ -6,7 +6,7 @@ const ROOT = fileURLToPath(new URL('..', import.meta.url));
 /** Each layer, and those directly below it. It may import these and whatever they may import. */
 const BELOW = {
   command: ['routes', 'tasks'],
-  web: ['formats', 'language'],
+  web: ['formats'],
   index: ['operations'],
   routes: ['service'],
   service: ['contract'],

@@ -1,7 +1,8 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest, FastifySchemaCompiler, FastifyServerOptions } from 'fastify';
 import type { z } from 'zod';
-import { JSON_TYPE, MULTIPART_TYPE, parseJson, type Input, type RawInput } from '../src/contract/input.js';
+import { parseJson, type Input, type RawInput } from '../src/contract/input.js';
+import { JSON_TYPE, MULTIPART_TYPE } from '../src/contract/media.js';
 import { Refusal } from '../src/contract/problems.js';
 import { LARGE_BYTES } from '../src/contract/tasks.js';
 import { validate } from '../src/contract/validate.js';

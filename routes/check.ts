@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { checkAnswer, checkRequest } from '../src/contract/check.js';
-import { JSON_TYPE } from '../src/contract/input.js';
+import { JSON_TYPE } from '../src/contract/media.js';
 import type { Service } from '../src/service/service.js';
 import { inputOf } from './body.js';
 import { problems, response } from './openapi.js';

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifySchema } from 'fastify';
 import { z } from 'zod';
-import { JSON_TYPE } from '../src/contract/input.js';
+import { JSON_TYPE } from '../src/contract/media.js';
 import { Refusal } from '../src/contract/problems.js';
 import type { Service } from '../src/service/service.js';
 import { problems, response } from './openapi.js';

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { JSON_TYPE } from '../src/contract/input.js';
+import { JSON_TYPE } from '../src/contract/media.js';
 import { describeMethods, methodList, type MethodList } from '../src/contract/methods.js';
 import { problems, response } from './openapi.js';
 

@@ -2,9 +2,9 @@ import swagger from '@fastify/swagger';
 import swaggerUi from '@fastify/swagger-ui';
 import type { FastifyInstance, FastifySchema } from 'fastify';
 import { z } from 'zod';
-import { JSON_TYPE, MULTIPART_TYPE } from '../src/contract/input.js';
-import { problem, PROBLEM_TYPE } from '../src/contract/problems.js';
-import { VERSION } from '../src/service/version.js';
+import { JSON_TYPE, MULTIPART_TYPE, PROBLEM_TYPE } from '../src/contract/media.js';
+import { problem } from '../src/contract/problems.js';
+import { VERSION } from '../src/service/installation.js';
 
 declare module 'fastify' {
   interface FastifySchema {

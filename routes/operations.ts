@@ -1,14 +1,13 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import { z } from 'zod';
 import { batchAnswer } from '../src/contract/batch.js';
-import { JSON_TYPE } from '../src/contract/input.js';
 import { job } from '../src/contract/jobs.js';
-import { MEDIA_TYPES, preferredFormat } from '../src/contract/media.js';
+import { JSON_TYPE, MEDIA_TYPES, preferredFormat } from '../src/contract/media.js';
 import { Refusal } from '../src/contract/problems.js';
 import { ANSWERS, REQUESTS, takesFiles, UPLOADS, type RouteName } from '../src/contract/requests.js';
 import { DEFAULTS } from '../src/limits.js';
 import type { Ticket } from '../src/service/admission.js';
-import { plan, runBatch } from '../src/service/requests.js';
+import { plan, runBatch } from '../src/service/planned-work.js';
 import type { Service } from '../src/service/service.js';
 import { acceptBodies, inputOf } from './body.js';
 import { checkRoute } from './check.js';

@@ -1,9 +1,9 @@
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import serveFiles from '@fastify/static';
 import type { FastifyInstance } from 'fastify';
+import { PACKAGE_ROOT } from '../src/service/installation.js';
 
-const root = join(dirname(createRequire(import.meta.url).resolve('resolvent/package.json')), 'build', 'web');
+const root = join(PACKAGE_ROOT, 'build', 'web');
 
 /** The page may load its own files and call its own service, and nothing else. No string can become markup in it. */
 const POLICY = [

@@ -1,9 +1,9 @@
 import { Readable } from 'node:stream';
 import type { FastifyError, FastifyReply } from 'fastify';
-import { JSON_TYPE } from '../src/contract/input.js';
+import { JSON_TYPE } from '../src/contract/media.js';
 import { Refusal } from '../src/contract/problems.js';
 import { LARGE_BYTES, problemOutcome, type Outcome } from '../src/contract/tasks.js';
-import type { Pieces } from '../src/service/requests.js';
+import type { Pieces } from '../src/service/pieces.js';
 
 const withCharset = (type: string): string => `${type}; charset=utf-8`;
 

@@ -20,6 +20,10 @@ export interface Fault {
   span?: { start: number; end: number };
 }
 
+/** The JSON pointer (RFC 6901) that these keys lead to. */
+export const jsonPointer = (...keys: readonly PropertyKey[]): string =>
+  keys.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
+
 export interface FailureFacts {
   errors?: Fault[];
   /** Where a solution blows up or a formula stops being finite. */

@@ -28,14 +28,13 @@ export const LIMITS = {
   functionSamples: 2 ** 20 + 1,
   /** Where a well's response is reported. */
   responsePoints: 10_000,
-  /** The next six bound the resolution of a named method. */
+  /** From here to `stages`: the options of named methods. */
   degree: 512,
   nodes: 512,
   level: 12,
   steps: 2 ** 23,
   elements: 2 ** 22,
   contourPoints: 1025,
-  /** The stages of a collocation or Runge-Kutta step. */
   stages: 16,
   /** Points along one side of a stability grid. */
   gridSize: 512,

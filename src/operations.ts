@@ -1,4 +1,5 @@
 import { Budget } from './budget.js';
+import type { ValidInput } from './contract/input.js';
 import {
   REQUESTS,
   type AnswerOf,
@@ -8,7 +9,9 @@ import {
   type UploadName,
   type UploadOptionsOf,
 } from './contract/requests.js';
+import type { Answer } from './contract/solve.js';
 import { validate } from './contract/validate.js';
+import { Failure } from './failure.js';
 import type { check } from './solve/check.js';
 
 type Operation<Name extends OperationName> = (request: RequestOf<Name>, budget: Budget) => AnswerOf<Name>;
@@ -26,10 +29,10 @@ const OPERATIONS: { [Name in OperationName]: () => Promise<Operation<Name>> } = 
   stability: async () => (await import('./solve/stability.js')).stability,
 };
 
-const UPLOAD_OPERATIONS: { [Name in UploadName]: () => Promise<Upload<Name>> } = {
-  solve: async () => withFunctionFiles('solve'),
-  evaluate: async () => withFunctionFiles('evaluate'),
-  deconvolve: async () => (await import('./welltest/upload.js')).deconvolveUpload,
+const UPLOAD_OPERATIONS: { [Name in UploadName]: Upload<Name> } = {
+  solve: (...upload) => withFunctionFiles('solve', ...upload),
+  evaluate: (...upload) => withFunctionFiles('evaluate', ...upload),
+  deconvolve: async (...upload) => (await import('./welltest/upload.js')).deconvolveUpload(...upload),
 };
 
 const loaded: { [Name in OperationName]?: Operation<Name> } = {};
@@ -42,35 +45,37 @@ export async function load<Name extends OperationName>(name: Name): Promise<Oper
 /** What reads a request to solve or evaluate, and stops there. */
 export const loadCheck = async (): Promise<typeof check> => (await import('./solve/check.js')).check;
 
-/** Runs a request that has passed its schema. */
-export async function run<Name extends OperationName>(
-  name: Name,
-  request: RequestOf<Name>,
-  budget: Budget,
-): Promise<AnswerOf<Name>> {
-  return (await load(name))(request, budget);
-}
-
-/** Runs an upload whose options have passed their schema. */
-export async function runUpload<Name extends UploadName>(
+/** Reads each file as the samples of the function that its part is named after. */
+async function withFunctionFiles<Name extends 'solve' | 'evaluate'>(
   name: Name,
   files: Files,
   options: UploadOptionsOf<Name>,
   budget: Budget,
-): Promise<AnswerOf<Name>> {
-  return (await UPLOAD_OPERATIONS[name]())(files, options, budget);
+): Promise<Answer> {
+  const { readFunctionFiles } = await import('./formats/function-files.js');
+  const { functions, readings } = await readFunctionFiles(files, options.functions ?? {}, budget);
+  const request = validate(REQUESTS[name], { ...options, functions }) as RequestOf<Name>;
+  return { ...(await load(name))(request, budget), files: readings };
 }
 
-/** Reads each file as the samples of the function that its part is named after. */
-function withFunctionFiles(
-  name: 'solve' | 'evaluate',
-): (files: Files, options: UploadOptionsOf<typeof name>, budget: Budget) => Promise<AnswerOf<typeof name>> {
-  return async (files, options, budget) => {
-    const { readFunctionFiles } = await import('./formats/function-files.js');
-    const { functions, readings } = await readFunctionFiles(files, options.functions ?? {});
-    const { stats, ...answer } = await run(name, validate(REQUESTS[name], { ...options, functions }), budget);
-    return { ...answer, files: readings, stats };
-  };
+/** Answers input that has passed its schema. The answer, or a refusal's best attempt, is timed from `start`. */
+export async function run<Name extends OperationName>(
+  name: Name,
+  { request, files }: ValidInput,
+  budget: Budget,
+  start: number,
+): Promise<AnswerOf<Name>> {
+  try {
+    const answer = files
+      ? ((await UPLOAD_OPERATIONS[name as UploadName](files, request as never, budget)) as AnswerOf<Name>)
+      : (await load(name))(request as RequestOf<Name>, budget);
+    answer.stats.solveMs = performance.now() - start;
+    return answer;
+  } catch (error) {
+    if (error instanceof Failure && error.facts.best)
+      (error.facts.best as Answer).stats.solveMs = performance.now() - start;
+    throw error;
+  }
 }
 
 export interface PerformOptions {
@@ -84,10 +89,8 @@ export async function perform<Name extends OperationName>(
   request: unknown,
   { onProgress }: PerformOptions = {},
 ): Promise<AnswerOf<Name>> {
-  const operation = await load(name);
+  await load(name);
   const start = performance.now();
   const valid = validate(REQUESTS[name], request) as RequestOf<Name>;
-  const answer = operation(valid, new Budget(valid.timeoutMs, onProgress));
-  answer.stats = { ...answer.stats, solveMs: performance.now() - start };
-  return answer;
+  return run(name, { request: valid }, new Budget(valid.timeoutMs, onProgress), start);
 }

@@ -1,5 +1,6 @@
 import { Piscina } from 'piscina';
-import { TaskLink, transferable, type Task } from '../src/contract/tasks.js';
+import { TaskLink } from '../src/contract/task-link.js';
+import { transferable, type Task } from '../src/contract/tasks.js';
 import { runTask } from '../src/tasks/run-task.js';
 
 export default async function solver({ task, slot }: { task: Task; slot: number }): Promise<unknown> {

@@ -5,9 +5,10 @@ import { parseJson, timeoutOf, validateInput } from '../contract/input.js';
 import { FORMATS, type Format } from '../contract/media.js';
 import type { Files, OperationName } from '../contract/requests.js';
 import { problemOutcome, type Outcome } from '../contract/tasks.js';
+import type { Result } from '../formats/result.js';
 import { DEFAULTS } from '../limits.js';
-import { load } from '../operations.js';
-import { compute, render } from '../tasks/answer.js';
+import { load, run } from '../operations.js';
+import { render } from '../tasks/render.js';
 import { ProgressBar } from './progress-bar.js';
 import { EXIT, UsageError } from './usage.js';
 
@@ -57,14 +58,15 @@ export async function answerOnce(operation: OperationName, operands: string[], f
     throw new UsageError('Name a file that holds the request, or pipe one in.');
   const json = source === undefined ? undefined : await read(source);
   const bar = process.stderr.isTTY && !flags.quiet ? new ProgressBar(process.stderr) : undefined;
-  const answer = async (): Promise<Outcome> => {
+  const compute = async (): Promise<Outcome> => {
     await load(operation);
     const start = performance.now();
     const input = validateInput(operation, json ? parseJson(json) : {}, files);
     const budget = new Budget(timeoutOf(input) ?? DEFAULTS.jobTimeoutMs, bar && ((fraction) => bar.update(fraction)));
-    return render(await compute(operation, input, budget), format, start);
+    const answer = await run(operation, input, budget, start);
+    return render({ operation, request: input.request, answer } as Result, format, start);
   };
-  const outcome = await answer().catch(problemOutcome);
+  const outcome = await compute().catch(problemOutcome);
   bar?.clear();
   return print(outcome);
 }

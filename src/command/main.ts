@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util';
-import { VERSION } from '../service/version.js';
+import { VERSION } from '../service/installation.js';
 import { EXIT, HELP, OPTIONS, UsageError } from './usage.js';
 
 async function main(): Promise<number> {

@@ -35,7 +35,7 @@ Options:
   -v, --version            Show the version
 
 serve and worker read PORT, HOST, THREADS, DATA_DIR, REDIS_URL, API_KEYS and LOG_LEVEL from the environment.
-docs/deployment.md lists the rest.
+The manual's page on deployment lists the rest.
 
 Exit codes:
   ${EXIT.ok}  answered

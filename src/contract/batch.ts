@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.js';
-import { checkLimit, longList } from './common.js';
+import { longList } from './common.js';
 import { problem } from './problems.js';
-import { answer, answerSize, solveRequest } from './solve.js';
+import { answer, checkAnswerSize, solveRequest } from './solve.js';
 
 // Values are checked with each item, so that a bad one spoils no other.
 const parameterSet = z.record(z.string(), z.unknown());
@@ -14,9 +14,7 @@ export const batchRequest = z
       "One set for each solve, laid over the request's own parameters",
     ),
   })
-  .superRefine(({ request, parameters }, context) =>
-    checkLimit(context, answerSize(request) * parameters.length, LIMITS.answerValues, 'answer'),
-  )
+  .superRefine(({ request, parameters }, context) => checkAnswerSize(request, context, parameters.length))
   .meta({
     id: 'BatchRequest',
     examples: [
@@ -32,4 +30,3 @@ export const batchAnswer = z
   .meta({ id: 'BatchAnswer' });
 
 export type BatchRequest = z.infer<typeof batchRequest>;
-export type BatchAnswer = z.infer<typeof batchAnswer>;

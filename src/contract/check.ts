@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { Failure } from '../failure.js';
-import { isRaw, JSON_TYPE, parseJson, type Input } from './input.js';
+import { isRaw, parseJson, type Input } from './input.js';
+import { JSON_TYPE } from './media.js';
 import { evaluateRequest, solveRequest } from './solve.js';
 import { validate } from './validate.js';
 

@@ -48,6 +48,8 @@ export const timeoutMs = z
 
 export const warning = z.object({ code: z.string(), detail: z.string() }).meta({ id: 'Warning' });
 
+export type Warning = z.infer<typeof warning>;
+
 export const stats = z
   .object({ solveMs: z.number().describe('All the time in the worker: parsing, solving and estimating') })
   .meta({ id: 'Stats' });

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { LIMITS } from '../limits.js';
 import { count, longList, PAST_LIMIT, timeoutMs, warning } from './common.js';
-import { calendarOptions, columnChoice, fileReading, tableOptions, timeColumnChoice } from './tables.js';
+import { calendarOptions, columnChoice, fileReadings, tableOptions, timeColumnChoice } from './tables.js';
 
 const numbers = z.array(z.number());
 
@@ -124,7 +124,7 @@ export const deconvolveAnswer = z
     start: z.string().optional().describe('The date and time of time 0, where the data have dates'),
     method: z.object({ name: z.string(), reason: z.string(), weight: z.number().optional() }),
     warnings: z.array(warning),
-    files: z.record(z.string(), fileReading).optional().describe('How each uploaded file was read'),
+    files: fileReadings,
     stats: z.object({
       solveMs: z.number(),
       samples: z.int(),

@@ -1,5 +1,9 @@
+export const JSON_TYPE = 'application/json';
+export const PROBLEM_TYPE = 'application/problem+json';
+export const MULTIPART_TYPE = 'multipart/form-data';
+
 /** The forms in which an answer can be written, JSON first. */
-export const MEDIA_TYPES = { json: 'application/json', csv: 'text/csv', svg: 'image/svg+xml' } as const;
+export const MEDIA_TYPES = { json: JSON_TYPE, csv: 'text/csv', svg: 'image/svg+xml' } as const;
 
 export type Format = keyof typeof MEDIA_TYPES;
 

@@ -104,7 +104,7 @@ export const methodRequest = z
   ])
   .meta({ id: 'Method', description: 'A method by name, with its options. Default `auto`' });
 
-export type MethodRequest = z.infer<typeof methodRequest>;
+type MethodRequest = z.infer<typeof methodRequest>;
 export type MethodName = MethodRequest['name'];
 /** The options of one method, as in `Method<OptionsOf<'muntz-collocation'>>`. */
 export type OptionsOf<Name extends MethodName> = Omit<Extract<MethodRequest, { name: Name }>, 'name'>;

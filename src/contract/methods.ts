@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { deconvolveMethod, type DeconvolveMethod } from './deconvolve.js';
 import { methodRequest, type MethodName } from './method-options.js';
 
-export type { MethodName, MethodRequest, OptionsOf } from './method-options.js';
+export type { OptionsOf } from './method-options.js';
 
 const methodDescription = z
   .object({

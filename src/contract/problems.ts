@@ -2,8 +2,6 @@ import { z } from 'zod';
 import { Failure, type FailureFacts } from '../failure.js';
 import { answer } from './solve.js';
 
-export const PROBLEM_TYPE = 'application/problem+json';
-
 const PROBLEMS = {
   'invalid-request': [400, 'The request is not valid'],
   'invalid-formula': [400, 'A formula cannot be read'],

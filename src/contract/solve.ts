@@ -16,7 +16,7 @@ import {
   warning,
 } from './common.js';
 import { methodRequest } from './method-options.js';
-import { fileReading, functionFileOptions } from './tables.js';
+import { fileReadings, functionFileOptions } from './tables.js';
 
 const interval = z.array(constantValue).length(2) as unknown as z.ZodType<
   [number | string, number | string],
@@ -43,7 +43,7 @@ function definitions<Value extends z.ZodType>(value: Value): z.ZodRecord<z.ZodSt
     .superRefine((record, context) => checkLimit(context, Object.keys(record).length, LIMITS.definitions));
 }
 
-export const parameters = definitions(constantValue).meta({
+const parameters = definitions(constantValue).meta({
   id: 'Parameters',
   description: 'Names with numbers or constant formulas',
 });
@@ -76,15 +76,14 @@ const shared = {
   timeoutMs: timeoutMs.optional(),
 };
 
-/** How many values the answer to a request holds. */
-export function answerSize({
-  equation,
-  points = DEFAULTS.points,
-}: {
-  equation: string | string[];
-  points?: number | unknown[];
-}): number {
-  return [equation].flat().length * (typeof points === 'number' ? points : points.length);
+/** Refuses a request whose answer, `copies` times over, would hold too many values. */
+export function checkAnswerSize(
+  { equation, points = DEFAULTS.points }: { equation: string | string[]; points?: number | unknown[] },
+  context: z.RefinementCtx,
+  copies = 1,
+): void {
+  const values = [equation].flat().length * (typeof points === 'number' ? points : points.length);
+  checkLimit(context, copies * values, LIMITS.answerValues, 'answer');
 }
 
 export const solveRequest = z
@@ -105,7 +104,7 @@ export const solveRequest = z
       .describe('Each unknown left of the domain, or "extrapolate" to continue the solution past both ends'),
     guess: byUnknown.optional().describe("Starts Newton's method, and so picks among several solutions"),
   })
-  .superRefine((request, context) => checkLimit(context, answerSize(request), LIMITS.answerValues, 'answer'))
+  .superRefine(checkAnswerSize)
   .meta({
     id: 'SolveRequest',
     examples: [{ equation: 'u(x) = 1 - int(u(s) / sqrt(x - s), s, 0, x)', domain: [0, 1], points: [0.5, 1] }],
@@ -129,7 +128,7 @@ const uploadedFunctions = {
 /** The part named `options` of an upload, whose other parts are files named as the functions that they sample. */
 export const solveUploadOptions = z
   .strictObject({ ...solveRequest.shape, ...uploadedFunctions })
-  .superRefine((request, context) => checkLimit(context, answerSize(request), LIMITS.answerValues, 'answer'));
+  .superRefine(checkAnswerSize);
 export const evaluateUploadOptions = z.strictObject({ ...evaluateRequest.shape, ...uploadedFunctions });
 
 const columns = z.record(z.string(), z.array(z.number().nullable()));
@@ -163,7 +162,7 @@ export const answer = z
       variable: z.string().optional().describe("The caller's name for the variable, on an interval"),
     }),
     warnings: z.array(warning),
-    files: z.record(z.string(), fileReading).optional().describe('How each uploaded file was read'),
+    files: fileReadings,
     stats,
   })
   .meta({ id: 'Answer' });
@@ -171,5 +170,4 @@ export const answer = z
 export type SolveRequest = z.infer<typeof solveRequest>;
 export type EvaluateRequest = z.infer<typeof evaluateRequest>;
 export type FunctionDefinition = z.infer<typeof functionDefinition>;
-export type SampledDefinition = z.infer<typeof sampledFunction>;
 export type Answer = z.infer<typeof answer>;

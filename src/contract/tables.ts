@@ -8,7 +8,7 @@ export const timeColumnChoice = z
   .union([columnChoice, z.array(columnChoice).length(2)])
   .describe('One column, or the column of dates and the column of clock times');
 
-export const timeUnit = z.enum(['seconds', 'minutes', 'hours', 'days']);
+const timeUnit = z.enum(['seconds', 'minutes', 'hours', 'days']);
 
 /** How to read times that are written as dates. */
 export const calendarOptions = z.strictObject({
@@ -38,7 +38,7 @@ export const functionFileOptions = tableOptions.extend({
   columns: z.strictObject({ x: timeColumnChoice.optional(), y: columnChoice.optional() }).optional(),
 });
 
-export const fileReading = z
+const fileReading = z
   .object({
     format: z.enum(['text', 'xlsx']),
     encoding: z.string().optional(),
@@ -55,9 +55,10 @@ export const fileReading = z
   })
   .meta({ id: 'FileReading', description: 'How a file was read' });
 
+export const fileReadings = z.record(z.string(), fileReading).optional().describe('How each uploaded file was read');
+
 export type ColumnChoice = z.infer<typeof columnChoice>;
 export type TimeColumnChoice = z.infer<typeof timeColumnChoice>;
-export type TimeUnit = z.infer<typeof timeUnit>;
 export type CalendarOptions = z.infer<typeof calendarOptions>;
 export type TableOptions = z.infer<typeof tableOptions>;
 export type FunctionFileOptions = z.infer<typeof functionFileOptions>;

@@ -1,7 +1,9 @@
 // What passes between the service and its threads.
-import type { Input, Plan } from './input.js';
-import type { Format } from './media.js';
-import { PROBLEM_TYPE, problemOf, type ProblemCode } from './problems.js';
+import type { Warning } from './common.js';
+import type { Input } from './input.js';
+import { PROBLEM_TYPE, type Format } from './media.js';
+import type { Plan } from './plan.js';
+import { problemOf, type ProblemCode } from './problems.js';
 import type { OperationName, RouteName } from './requests.js';
 
 export interface AnswerTask {
@@ -28,7 +30,7 @@ export interface Outcome {
   readonly code?: ProblemCode;
   readonly method?: string;
   /** The answer's warnings, when its format has no place for them. */
-  readonly warnings?: readonly { code: string; detail: string }[];
+  readonly warnings?: readonly Warning[];
   /** What a `plan` task made. */
   readonly plan?: Plan;
   /** The stack of an unexpected error, for the log. */
@@ -49,54 +51,4 @@ export const LARGE_BYTES = 65_536;
 export function transferable(bytes: unknown): ArrayBuffer[] {
   const owned = bytes instanceof Uint8Array && bytes.length >= LARGE_BYTES && bytes.length === bytes.buffer.byteLength;
   return owned ? [bytes.buffer as ArrayBuffer] : [];
-}
-
-const [PROGRESS, DEADLINE, TIMEOUT, CANCELLED, CELLS] = [0, 1, 2, 3, 4];
-
-/** Memory through which the service and a running task talk, since a busy thread reads no messages. */
-export class TaskLink {
-  private readonly cells: Float64Array;
-
-  static allocate(slots: number): SharedArrayBuffer {
-    return new SharedArrayBuffer(slots * CELLS * Float64Array.BYTES_PER_ELEMENT);
-  }
-
-  constructor(memory: SharedArrayBuffer, slot: number) {
-    this.cells = new Float64Array(memory, slot * CELLS * Float64Array.BYTES_PER_ELEMENT, CELLS);
-  }
-
-  reset(): void {
-    this.cells.fill(0);
-    this.limitTime(Infinity);
-  }
-
-  limitTime(timeoutMs: number): void {
-    this.cells[TIMEOUT] = timeoutMs;
-    this.cells[DEADLINE] = Date.now() + timeoutMs;
-  }
-
-  advance(fraction: number): void {
-    if (fraction > this.cells[PROGRESS]) this.cells[PROGRESS] = Math.min(fraction, 1);
-  }
-
-  cancel(): void {
-    this.cells[CANCELLED] = 1;
-    this.limitTime(0);
-  }
-
-  get progress(): number {
-    return this.cells[PROGRESS];
-  }
-
-  get timeoutMs(): number {
-    return this.cells[TIMEOUT];
-  }
-
-  get overdueMs(): number {
-    return Date.now() - this.cells[DEADLINE];
-  }
-
-  get cancelled(): boolean {
-    return this.cells[CANCELLED] !== 0;
-  }
 }

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { Failure, type Fault } from '../failure.js';
+import { Failure, jsonPointer, type Fault } from '../failure.js';
 import { closest } from '../suggest.js';
 import { PAST_LIMIT } from './common.js';
 
@@ -19,9 +19,6 @@ const UNITS: Record<string, string> = { array: ' entries', string: ' characters'
 const shorten = (text: string): string => (text.length > 60 ? `${text.slice(0, 60)}…` : text);
 const typeName = (type: string): string => TYPE_NAMES[type] ?? `a ${type}`;
 const either = (choices: string[]): string => [...new Set(choices)].join(' or ');
-
-export const jsonPointer = (path: Path): string =>
-  path.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
 
 function subject(path: Path): string {
   const steps = path.map((key) => (typeof key === 'number' ? `[${key}]` : `.${shorten(String(key))}`));
@@ -72,7 +69,7 @@ function explain(issue: Issue, parent: Path, request: unknown): Finding[] {
   );
   const finding = (clause: string, hint = ''): Finding[] => [
     {
-      pointer: jsonPointer(path),
+      pointer: jsonPointer(...path),
       detail: `${subject(path)} ${clause}.${hint}`,
       pastLimit: issue.message === PAST_LIMIT,
     },
@@ -84,7 +81,7 @@ function explain(issue: Issue, parent: Path, request: unknown): Finding[] {
     case 'unrecognized_keys': {
       const known = issue.message.split(',').filter(Boolean);
       return issue.keys.slice(0, FAULTS_SHOWN).map((key) => ({
-        pointer: jsonPointer([...path, key]),
+        pointer: jsonPointer(...path, key),
         detail: `${subject(path)} has no field "${shorten(key)}".${advice(key, known) || ` Its fields are ${known.join(', ')}.`}`,
       }));
     }

@@ -1,3 +1,4 @@
+import type { Budget } from '../budget.js';
 import type { Files, UploadOptionsOf } from '../contract/requests.js';
 import type { FileReading } from '../contract/tables.js';
 import { fieldFailure } from '../failure.js';
@@ -12,6 +13,7 @@ const nameIn = (signature: string): string => signature.split('(')[0].trim();
 export async function readFunctionFiles(
   files: Files,
   definitions: Definitions,
+  budget: Budget,
 ): Promise<{ functions: Definitions; readings: Record<string, FileReading> }> {
   const functions = new Map(Object.entries(definitions));
   const readings = new Map<string, FileReading>();
@@ -24,7 +26,7 @@ export async function readFunctionFiles(
       throw fieldFailure('invalid-request', '/functions', detail);
     }
     const { interpolation, ...options } = definition;
-    const { x, y, reading } = await readFunctionFile(name, bytes, options);
+    const { x, y, reading } = await readFunctionFile(name, bytes, options, budget);
     functions.set(key, { x, y, interpolation });
     readings.set(part, reading);
   }

@@ -50,6 +50,8 @@ export const VARIABLES = Object.keys(environment.shape);
 
 export type Config = Readonly<z.infer<typeof environment>>;
 
+export const milliseconds = (seconds: number): number => Math.round(1000 * seconds);
+
 /** Something that the operator must put right. Its message says it all, so it is shown without a stack. */
 export class SetupError extends Error {}
 

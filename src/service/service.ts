@@ -1,5 +1,5 @@
 import { Admission } from './admission.js';
-import type { Config } from './config.js';
+import { milliseconds, type Config } from './config.js';
 import { Jobs } from './jobs/jobs.js';
 import { JobRunner } from './jobs/runner.js';
 import type { JobStore } from './jobs/store.js';
@@ -60,7 +60,7 @@ export class Service {
   /** Takes no more work, and waits for what is under way. */
   async drain(): Promise<void> {
     this.state = 'draining';
-    const graceMs = 1000 * this.config.DRAIN_SECONDS;
+    const graceMs = milliseconds(this.config.DRAIN_SECONDS);
     await Promise.all([this.admission.drain(graceMs), this.runner?.stop(Math.min(graceMs, JOB_GRACE_MS))]);
   }
 

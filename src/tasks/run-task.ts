@@ -1,27 +1,16 @@
 import { Budget } from '../budget.js';
 import { readCheck } from '../contract/check.js';
-import {
-  JSON_TYPE,
-  planRequest,
-  readInput,
-  timeoutOf,
-  validateInput,
-  type Input,
-  type ValidInput,
-} from '../contract/input.js';
+import { readInput, timeoutOf, validateInput, type Input, type ValidInput } from '../contract/input.js';
+import { JSON_TYPE } from '../contract/media.js';
+import { planRequest } from '../contract/plan.js';
 import type { SolveRequest } from '../contract/solve.js';
-import {
-  LARGE_BYTES,
-  problemOutcome,
-  type AnswerTask,
-  type Outcome,
-  type Task,
-  type TaskLink,
-} from '../contract/tasks.js';
+import type { TaskLink } from '../contract/task-link.js';
+import { LARGE_BYTES, problemOutcome, type AnswerTask, type Outcome, type Task } from '../contract/tasks.js';
 import { Failure } from '../failure.js';
+import type { Result } from '../formats/result.js';
 import { DEFAULTS } from '../limits.js';
-import { load, loadCheck } from '../operations.js';
-import { compute, render } from './answer.js';
+import { load, loadCheck, run } from '../operations.js';
+import { render } from './render.js';
 import { warmUp } from './warm-up.js';
 
 /** Lets a task that nobody waits for stop by itself, which saves its thread and the code compiled there. */
@@ -44,16 +33,16 @@ function withParameters(input: ValidInput, parameters: string): ValidInput {
   return validateInput('solve', { ...request, parameters: { ...request.parameters, ...JSON.parse(parameters) } });
 }
 
-async function answer(task: AnswerTask, link: TaskLink): Promise<Outcome> {
+async function compute(task: AnswerTask, link: TaskLink): Promise<Outcome> {
   await load(task.operation);
   const start = performance.now();
   const base = await readInput(task.operation, task.input);
   const input = task.parameters === undefined ? base : withParameters(base, task.parameters);
   const timeoutMs = timeoutOf(input) ?? task.defaultTimeoutMs;
   if (!link.cancelled) link.limitTime(timeoutMs);
-  const result = await compute(task.operation, input, new LinkedBudget(timeoutMs, link));
+  const answer = await run(task.operation, input, new LinkedBudget(timeoutMs, link), start);
   link.limitTime(Infinity);
-  return render(result, task.format, start);
+  return render({ operation: task.operation, request: input.request, answer } as Result, task.format, start);
 }
 
 async function check(input: Input, link: TaskLink): Promise<Outcome> {
@@ -65,10 +54,10 @@ async function check(input: Input, link: TaskLink): Promise<Outcome> {
 const DONE: Outcome = { status: 204, type: JSON_TYPE, body: '' };
 
 async function dispatch(task: Task, link: TaskLink): Promise<Outcome> {
-  if (task.kind === 'answer') return answer(task, link);
+  if (task.kind === 'answer') return compute(task, link);
   if (task.kind === 'check') return check(task.input, link);
   if (task.kind === 'plan') return { ...DONE, plan: await planRequest(task.route, task.input) };
-  await warmUp((example) => answer(example, link));
+  await warmUp((example) => compute(example, link));
   return DONE;
 }
 

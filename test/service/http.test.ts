@@ -66,6 +66,12 @@ describe('problems', () => {
     expect(reply.body.errors[0]).toMatchObject({ pointer: '/equation', span: { start: 11 } });
   });
 
+  it('time the best attempt too', async () => {
+    const reply = await solve({ ...GROWTH, tolerance: 1e-30 });
+    expectProblem(reply, 422, 'not-converged');
+    expect(reply.body.best.stats.solveMs).toBeGreaterThan(0);
+  });
+
   it('cover what goes wrong before the mathematics', async () => {
     const post = (type) => http.post('/v1/solve').type(type);
     expectProblem(await post('json').send('{"equation": '), 400, 'invalid-request', /not valid JSON/);

@@ -4,7 +4,7 @@ import { DatabaseSync } from '@photostructure/sqlite';
 import { Redis } from 'ioredis';
 import { pino } from 'pino';
 import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
-import { planRequest } from '../../src/contract/input.js';
+import { planRequest } from '../../src/contract/plan.js';
 import { readConfig } from '../../src/service/config.js';
 import { RedisStore } from '../../src/service/jobs/redis-store.js';
 import { SqliteStore } from '../../src/service/jobs/sqlite-store.js';

@@ -1,6 +1,5 @@
 // From the text in a form's fields to a request, remembering where each part of the request was written.
-import { pointerTo } from '../../src/language/source.js';
-import type { Fault } from '../../src/failure.js';
+import { jsonPointer, type Fault } from '../../src/failure.js';
 import type { Body } from '../api.js';
 
 /** The text of each field, by name. This is all the state that a link has to hold. */
@@ -120,7 +119,7 @@ export class Reader {
 
   entry(pointer: string, line: Piece): [string, unknown] {
     const { name, value } = assignment(line);
-    return [name, literal(this.place(pointerTo(pointer, name), value))];
+    return [name, literal(this.place(pointer + jsonPointer(name), value))];
   }
 
   /** The method that is chosen in the field `method`, with the entries of `options`. */

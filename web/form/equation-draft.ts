@@ -1,5 +1,5 @@
 import type { EvaluateRequest, SolveRequest } from '../../src/contract/solve.js';
-import { pointerTo } from '../../src/language/source.js';
+import { jsonPointer } from '../../src/failure.js';
 import type { Body, Call } from '../api.js';
 import {
   assignment,
@@ -43,8 +43,8 @@ function readFunction(reader: Reader, pointer: string, line: Piece): [string, un
   const { name, value } = assignment(line);
   const transformed = /^L\[(.+)\](\(s\))?$/.exec(name)?.[1];
   if (!transformed) return reader.entry(pointer, line);
-  reader.place(pointerTo(pointer, transformed), line);
-  return [transformed, { laplace: reader.place(`${pointerTo(pointer, transformed)}/laplace`, value).text }];
+  reader.place(pointer + jsonPointer(transformed), line);
+  return [transformed, { laplace: reader.place(pointer + jsonPointer(transformed, 'laplace'), value).text }];
 }
 
 function readFormulas(reader: Reader): Body {

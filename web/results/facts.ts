@@ -19,21 +19,18 @@ function readingFact([role, { columns, rows, skippedRows }]: [string, FileReadin
   return [`File: ${role}`, `${rows} rows${skippedRows ? `, ${skippedRows} skipped` : ''}`, read.join(', ')];
 }
 
-/** The best attempt that comes with a refusal is not timed. */
-function timeFacts(ms: number): Fact[] {
-  return ms > 0 ? [['Time', ms < 1000 ? `${numberText(ms, 2)} ms` : `${numberText(ms / 1000, 2)} s`]] : [];
-}
+const duration = (ms: number): string => (ms < 1000 ? `${numberText(ms, 2)} ms` : `${numberText(ms / 1000, 2)} s`);
 
 function factsOf(result: Result): Fact[] {
   const { method, stats } = result.answer;
-  const time = timeFacts(stats.solveMs);
+  const time: Fact = ['Time', duration(stats.solveMs)];
   const reason = 'reason' in method ? `${method.reason} ` : '';
   const options = optionsText(method);
   const chosen: Fact = ['Method', method.name, reason + (options && `With ${options}.`)];
   if (result.operation === 'stability') {
     const { stable } = result.answer;
     const share = `${stable.filter(Boolean).length} of ${stable.length} points`;
-    return [chosen, ['Stable at', share, 'Shown in blue.'], ...time];
+    return [chosen, ['Stable at', share, 'Shown in blue.'], time];
   }
   if (result.operation === 'deconvolve') {
     const { initialPressure, errorEstimate, fit, files = {} } = result.answer;
@@ -45,13 +42,13 @@ function factsOf(result: Result): Fact[] {
       chosen,
       ...start,
       ['RMS residual', numberText(fit.rms, 3)],
-      ...time,
+      time,
       ...Object.entries(files).map(readingFact),
     ];
   }
   const { status, errorEstimate } = result.answer;
   const absolute = `Absolute: ${numberText(errorEstimate.absolute, 2)}\n${STATUSES[status]}`;
-  return [chosen, ['Relative error estimate', numberText(errorEstimate.relative, 2), absolute], ...time];
+  return [chosen, ['Relative error estimate', numberText(errorEstimate.relative, 2), absolute], time];
 }
 
 export function factList(result: Result): HTMLElement {

@@ -1,3 +1,4 @@
+import type { Budget } from '../../budget.js';
 import type { FileReading, FunctionFileOptions } from '../../contract/tables.js';
 import { ambiguous, chooseTime, chosenColumn, numeric } from './choose-columns.js';
 import { commonClock } from './common-clock.js';
@@ -39,10 +40,11 @@ function functionColumns(layout: Layout, name: string, { x, y }: FunctionFileOpt
 export async function readFunctionFile(
   name: string,
   bytes: Uint8Array,
-  options: FunctionFileOptions = {},
+  options: FunctionFileOptions,
+  budget?: Budget,
 ): Promise<FunctionFile> {
   const layout = chooseSheet(await openFile(name, bytes, options), (sheet) => called(sheet, name) !== undefined);
-  const series = readSeries(layout, functionColumns(layout, name, options.columns ?? {}), options);
+  const series = readSeries(layout, functionColumns(layout, name, options.columns ?? {}), options, budget);
   const { times, dateOrders, unit } = commonClock([{ name, ...series }], options);
   const [x, y] = [times[0], series.values];
   const sorted = [...y.keys()].sort((a, b) => x[a] - x[b]);

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import type { Plan } from '../../contract/input.js';
+import type { Plan } from '../../contract/plan.js';
 import { Refusal } from '../../contract/problems.js';
 import type { Logger } from '../log.js';
-import { batchPieces, type Pieces } from '../requests.js';
+import { batchPieces, type Pieces } from '../pieces.js';
 import { hasEnded, type JobRecord, type JobStore } from './store.js';
 
 const ID = /^[0-9a-f-]{36}$/;

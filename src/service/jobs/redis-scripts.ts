@@ -4,7 +4,7 @@
  * idempotency key points to it), `pending` (until its parts are in the queue), and for part n `parameters:n`,
  * `attempts:n` and `result:n`.
  */
-export const FORMAT = 1;
+const FORMAT = 1;
 
 export const PREFIX = 'resolvent';
 

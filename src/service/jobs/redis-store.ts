@@ -4,7 +4,7 @@ import { Queue, Worker } from 'bullmq';
 import { Redis, type RedisOptions } from 'ioredis';
 import type { JobState } from '../../contract/jobs.js';
 import type { OperationName } from '../../contract/requests.js';
-import type { Config } from '../config.js';
+import { milliseconds, type Config } from '../config.js';
 import type { Logger } from '../log.js';
 import { PREFIX, SCRIPTS, type ScriptName } from './redis-scripts.js';
 import type { Assignment, JobRecord, JobStore, NewJob, Part } from './store.js';
@@ -167,7 +167,7 @@ export class RedisStore implements JobStore {
   }
 
   consume(concurrency: number, work: (part: Part) => Promise<void>): void {
-    const leaseMs = Math.round(1000 * this.config.JOB_LEASE_SECONDS);
+    const leaseMs = milliseconds(this.config.JOB_LEASE_SECONDS);
     this.worker = new Worker<Part>(QUEUE, ({ data }) => work(data), {
       connection: this.back,
       prefix: PREFIX,
@@ -217,7 +217,7 @@ export class RedisStore implements JobStore {
   }
 
   private get retentionMs(): number {
-    return Math.round(1000 * this.config.JOB_RETENTION_SECONDS);
+    return milliseconds(this.config.JOB_RETENTION_SECONDS);
   }
 
   private fields(id: string, names: string[]): Promise<(string | null)[]> {

@@ -130,15 +130,8 @@ export class JobDatabase {
 
   release({ jobId, index }: Part): void {
     this.atomically(() => {
-      if (
-        !this.run(
-          'UPDATE queue SET attempts = attempts - 1, leased_until = 0 WHERE job_id = ? AND part = ?',
-          jobId,
-          index,
-        )
-      )
-        return;
-      this.run(`UPDATE jobs SET state = 'queued' WHERE id = ? AND NOT batch`, jobId);
+      const undo = 'UPDATE queue SET attempts = attempts - 1, leased_until = 0 WHERE job_id = ? AND part = ?';
+      if (this.run(undo, jobId, index)) this.run(`UPDATE jobs SET state = 'queued' WHERE id = ? AND NOT batch`, jobId);
     });
   }
 

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Piscina } from 'piscina';
-import { SetupError, type Config } from '../config.js';
+import { milliseconds, SetupError, type Config } from '../config.js';
 import type { Logger } from '../log.js';
 import { threadEntry } from '../thread-entry.js';
 import type { DatabaseOptions, JobDatabase } from './sqlite-database.js';
@@ -22,9 +22,7 @@ export class SqliteStore implements JobStore {
 
   static async open(config: Config, log: Logger): Promise<SqliteStore> {
     const file = resolve(config.DATA_DIR, 'jobs.sqlite');
-    const [retentionMs, leaseMs] = [config.JOB_RETENTION_SECONDS, config.JOB_LEASE_SECONDS].map((time) =>
-      Math.round(1000 * time),
-    );
+    const [retentionMs, leaseMs] = [config.JOB_RETENTION_SECONDS, config.JOB_LEASE_SECONDS].map(milliseconds);
     const store = new SqliteStore({ file, retentionMs, leaseMs, queueDepth: config.JOB_QUEUE_DEPTH }, log);
     try {
       await mkdir(config.DATA_DIR, { recursive: true, mode: 0o700 });

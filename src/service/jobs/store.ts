@@ -1,5 +1,6 @@
-import type { Plan, RawInput } from '../../contract/input.js';
+import type { RawInput } from '../../contract/input.js';
 import type { JobState } from '../../contract/jobs.js';
+import type { Plan } from '../../contract/plan.js';
 import type { OperationName } from '../../contract/requests.js';
 
 export interface NewJob extends Plan {

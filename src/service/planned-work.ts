@@ -1,18 +1,11 @@
-import { isRaw, planRequest, type Input, type Plan } from '../contract/input.js';
+import { isRaw, type Input } from '../contract/input.js';
+import { planRequest, type Plan } from '../contract/plan.js';
 import { Refusal } from '../contract/problems.js';
 import type { RouteName } from '../contract/requests.js';
 import type { Outcome } from '../contract/tasks.js';
 import { DEFAULTS } from '../limits.js';
+import { batchPieces, type Pieces } from './pieces.js';
 import type { Pool, RunOptions } from './pool.js';
-
-/** A body in pieces, which are sent one after another and never joined or parsed here. */
-export type Pieces = (string | Uint8Array)[];
-
-export const batchPieces = (items: Pieces): Pieces => [
-  '{"results":[',
-  ...items.flatMap((item, i) => (i > 0 ? [',', item] : [item])),
-  ']}',
-];
 
 /** Validates a request and works out what is to be done, in a thread if the body has not been parsed yet. */
 export async function plan(pool: Pool, route: RouteName, input: Input, options: RunOptions): Promise<Plan> {
