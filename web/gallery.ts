@@ -18,9 +18,8 @@ export interface Example {
 
 /** The build writes the examples in here. */
 declare const GALLERY: readonly Example[];
-export const EXAMPLES = GALLERY;
 
-export const findExample = (id: string | null): Example | undefined => EXAMPLES.find((example) => example.id === id);
+export const findExample = (id: string | null): Example | undefined => GALLERY.find((example) => example.id === id);
 
 export async function filesOf({ files = {} }: Example): Promise<Record<string, File>> {
   const fetched = Object.entries(files).map(async ([part, path]) => {
@@ -41,7 +40,7 @@ export function openGallery(choose: (example: Example) => void): void {
     return h('button', { type: 'button', className: 'example', onclick }, ...parts);
   };
   const section = (field: string): HTMLElement =>
-    h('section', {}, h('h3', {}, field), div('examples', ...EXAMPLES.filter((one) => one.field === field).map(card)));
-  const fields = [...new Set(EXAMPLES.map(({ field }) => field))].sort();
+    h('section', {}, h('h3', {}, field), div('examples', ...GALLERY.filter((one) => one.field === field).map(card)));
+  const fields = [...new Set(GALLERY.map(({ field }) => field))].sort();
   const dialog = openDialog('Examples', 'gallery', ...fields.map(section));
 }

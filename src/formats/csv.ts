@@ -6,7 +6,7 @@ import type { Result } from './result.js';
 type Column = readonly [heading: string, cells: readonly (number | boolean | null)[]];
 
 /** A spreadsheet runs a cell that starts like a formula. Numbers are safe, so only headings come through here. */
-export function textCell(text: string): string {
+function textCell(text: string): string {
   const inert = /^(\s*[=+\-@＝＋－＠]|[\t\r\n])/.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }

@@ -21,7 +21,7 @@ const FOREGROUND = { niceIncrement: nice(5) };
 /** Threads for jobs exist only while there are jobs, and yield the processor to those for requests. */
 const BACKGROUND = { minThreads: 0, idleTimeout: 30_000, niceIncrement: nice(10) };
 
-export interface PoolOptions {
+interface PoolOptions {
   readonly name: 'requests' | 'jobs';
   readonly threads: number;
   readonly queueDepth: number;

@@ -11,7 +11,7 @@ import { wellRecord, withClockOffset, type Measurements, type WellRecord } from 
 import { gridFor, reportCurves, reportMatch } from './report.js';
 import { survey, type Survey } from './survey.js';
 
-export type Settings = Pick<DeconvolveRequest, 'rateUncertainty' | 'points' | 'method' | 'clockOffset'>;
+type Settings = Pick<DeconvolveRequest, 'rateUncertainty' | 'points' | 'method' | 'clockOffset'>;
 
 /** A correction below this could not show above the model's own error. */
 const EXACT_RATES = 1e-6;

@@ -7,10 +7,10 @@ const STIFFEST = 50;
 /** A band that reaches this factor from its centre says only that the value is unknown. */
 const UNBOUNDED = 1e6;
 
-export type Interval = [lower: number, upper: number];
+type Interval = [lower: number, upper: number];
 
 /** What the posterior does not know of. */
-export interface Doubts {
+interface Doubts {
   /** Whether every sample was taken with the well shut in, so that any skin is unseen. */
   skinIsUnseen: boolean;
   /** A misfit that is no noise. It could move the response, or its rise over a factor of e in time, by as much. */

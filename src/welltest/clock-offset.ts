@@ -5,7 +5,7 @@ import { closestExponentialSum, exponentialTerms } from './exponential-sum.js';
 import type { HistoryMatch } from './history-match.js';
 import { LogGrid } from './log-grid.js';
 import { PositiveSum, type Term } from './positive-sum.js';
-import { median } from './spikes.js';
+import { median } from './median.js';
 import type { Survey } from './survey.js';
 
 /** The fall in χ² that shows an offset. It is far above chance, since an observation well can imitate a small one. */

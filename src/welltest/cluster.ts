@@ -11,6 +11,7 @@ export const PROXIES = 8;
 const LEAF_SIZE = 12;
 const CHEBYSHEV = Array.from({ length: PROXIES }, (_, k) => 0.5 - 0.5 * Math.cos((Math.PI * (k + 0.5)) / PROXIES));
 const SCALES = CHEBYSHEV.map((node) => 1 / CHEBYSHEV.reduce((all, x) => (x === node ? all : all * (node - x)), 1));
+/** Computed, so that V8 stores them as doubles from the start. */
 const ZEROS = CHEBYSHEV.map((node) => node - node);
 const RAMP_RULE = gaussLegendre(PROXIES / 2);
 const lagrange = new Float64Array(PROXIES);
@@ -63,7 +64,7 @@ export class Cluster {
 
   /** Adds to a smooth function's value at a proxy. `distribute` interpolates it to the members. */
   receive(k: number, value: number): void {
-    (this.received ??= zeros())[k] += value;
+    (this.received ??= ZEROS.slice())[k] += value;
   }
 
   distribute(out: Float64Array): void {
@@ -79,7 +80,7 @@ export class Cluster {
   }
 
   private gather(): number[] {
-    const proxies = zeros();
+    const proxies = ZEROS.slice();
     if (this.children || this.size > 4 * LEAF_SIZE) {
       for (const half of this.halves) {
         const masses = half.proxyMasses;
@@ -123,11 +124,7 @@ export class Cluster {
   }
 }
 
-function zeros(): number[] {
-  return ZEROS.slice();
-}
-
-export type PairVisitor = (target: Cluster, targetIsFar: boolean, source: Cluster, sourceIsFar: boolean) => void;
+type PairVisitor = (target: Cluster, targetIsFar: boolean, source: Cluster, sourceIsFar: boolean) => void;
 
 /** Covers every target with every earlier source, by pairs of clusters that are each a leaf or far from the other. */
 export function visitPairs(target: Cluster, source: Cluster, visit: PairVisitor): void {

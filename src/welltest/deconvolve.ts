@@ -3,13 +3,13 @@ import type { DeconvolveAnswer, DeconvolveRequest } from '../contract/deconvolve
 import { fieldFailure } from '../failure.js';
 import { commonClock, Stamps, type CommonClock, type TimeColumn } from '../formats/tables/common-clock.js';
 import { analyse } from './analyse.js';
-import { asRateChanges } from './flow-periods.js';
+import { asRateChanges } from './rates.js';
 import type { Quantity } from './record.js';
 
 /** A series whose times may still be dates. Rates that are listed by period have `ends`. */
 export type TimedSeries = TimeColumn & { values: number[]; ends?: TimeColumn };
 
-export type TestOptions = Omit<DeconvolveRequest, 'pressure' | 'drawdown' | 'rate'> & {
+type TestOptions = Omit<DeconvolveRequest, 'pressure' | 'drawdown' | 'rate'> & {
   rate?: { interpolation?: 'step' | 'linear' };
 };
 

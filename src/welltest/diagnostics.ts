@@ -1,12 +1,11 @@
+import type { Warning } from '../contract/common.js';
 import type { DeconvolveAnswer } from '../contract/deconvolve.js';
 import { nonlinearLoss, type FitQuality } from './fit-quality.js';
 import type { HistoryMatch } from './history-match.js';
 import { isSkinUnseen } from './identifiability.js';
 import { rounded, UNDETERMINED } from './report.js';
 
-type Warning = DeconvolveAnswer['warnings'][number];
-
-export interface Findings {
+interface Findings {
   match: HistoryMatch;
   quality: FitQuality;
   answer: DeconvolveAnswer;
@@ -48,8 +47,8 @@ function wellLoss({ match, quality }: Findings): Warning | undefined {
 function mendedClock({ foundOffset }: Findings): Warning | undefined {
   if (foundOffset === undefined) return undefined;
   const detail =
-    `The pressure responds ${rounded(Math.abs(foundOffset))} ${foundOffset > 0 ? 'after' : 'before'} each rate changes, so the rates' times were ` +
-    `moved by that much. Set clockOffset to the true offset, or to 0 if the clocks agree.`;
+    `The pressure responds ${rounded(Math.abs(foundOffset))} ${foundOffset > 0 ? 'after' : 'before'} each rate ` +
+    `changes, so the rates' times were moved by that much. Set clockOffset to the true offset, or to 0 if the clocks agree.`;
   return { code: 'clock-offset', detail };
 }
 
@@ -67,7 +66,7 @@ function largeCorrections({ match }: Findings): Warning | undefined {
 
 function setAside({ answer: { spikes, stats } }: Findings): Warning | undefined {
   if (spikes.count === 0) return undefined;
-  const detail = `${spikes.count} of ${stats.samples} samples stand far out from the rest, and were set aside: see spikes.`;
+  const detail = `Set aside for standing far out from the rest: ${spikes.count} of ${stats.samples} samples. See spikes.`;
   return { code: 'spikes', detail };
 }
 

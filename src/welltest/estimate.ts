@@ -7,7 +7,7 @@ import { localWeights, REWEIGHTINGS } from './local-weights.js';
 import { settle, type Survey } from './survey.js';
 import { quasiSolution, tikhonov } from './vasin.js';
 
-export interface Estimate {
+interface Estimate {
   curve: Curve;
   method: DeconvolveAnswer['method'];
 }

@@ -1,3 +1,4 @@
+import { largestFinite } from '../numerics/arrays.js';
 import { closestExponentialSum } from './exponential-sum.js';
 import type { HistoryMatch } from './history-match.js';
 import { isSkinUnseen } from './identifiability.js';
@@ -18,7 +19,7 @@ export interface FitQuality {
 }
 
 export function fitQuality(match: HistoryMatch, rms: number, scatter: number): FitQuality {
-  const largestDrawdown = match.means.reduce((most, mean) => Math.max(most, Math.abs(mean - match.offset)), 0);
+  const largestDrawdown = largestFinite(match.means.map((mean) => mean - match.offset));
   const systematic = Math.sqrt(Math.max(0, rms * rms - scatter * scatter));
   const share = systematic / largestDrawdown;
   const hasPattern = systematic > (match.noise.correlation ? scatter / 2 : 2 * scatter);

@@ -77,10 +77,8 @@ export class HistoryMatch {
   /** The rate just before each sample. */
   sampleRates(): Float64Array {
     const { rates, time, simultaneous } = this.record;
-    return ratesAt(
-      rates,
-      time.map((t) => t - simultaneous),
-    );
+    const justBefore = time.map((t) => t - simultaneous);
+    return ratesAt(rates, justBefore);
   }
 
   correctedRates(): Rates {
@@ -156,13 +154,8 @@ export class HistoryMatch {
 
   /** The evidence at the measured rates, with independent noise, and with further effects of unknown size. */
   plainEvidence(...effects: Columns): Evidence {
-    return this.assemble(
-      this.superposition,
-      this.factors.map(() => 1),
-      {},
-      [],
-      effects,
-    );
+    const measured = this.factors.map(() => 1);
+    return this.assemble(this.superposition, measured, {}, [], effects);
   }
 
   /** The evidence with independent noise, if every rate changed later by `delay`. */

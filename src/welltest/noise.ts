@@ -1,7 +1,7 @@
 import { dot } from './least-squares.js';
 
 /** Where each bin's samples lie along some axis. */
-export interface Spans {
+interface Spans {
   start: Float64Array;
   finish: Float64Array;
 }
@@ -15,7 +15,7 @@ export interface BinLayout {
 }
 
 /** Part of the noise is independent, and the rest an Ornstein-Uhlenbeck process with this correlation length. */
-export interface Correlation {
+interface Correlation {
   axis: keyof BinLayout['axes'];
   length: number;
   independent: number;

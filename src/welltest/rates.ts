@@ -1,3 +1,5 @@
+import { fieldFailure } from '../failure.js';
+import { evenSelection } from '../formats/even-selection.js';
 import type { Masses } from './cluster.js';
 
 /** A rate history in order of time. It is 0 before its first time, and holds its last value. */
@@ -64,12 +66,6 @@ function changesAbove(value: Float64Array, deadBand: number, most: number): numb
   return rows;
 }
 
-/** At most `most` evenly spread indices below `count`. */
-export function evenSelection(count: number, most: number): number[] {
-  const length = Math.min(count, most);
-  return Array.from({ length }, (_, k) => Math.round((k * (count - 1)) / Math.max(1, length - 1)));
-}
-
 /** When each flow period starts. */
 export function periodStarts(rates: Rates): number[] {
   return mainChanges(rates, MAIN_PERIODS).map((row) => rates.time[rates.linear && row > 0 ? row - 1 : row]);
@@ -92,4 +88,22 @@ export function ratesAt({ time, value, linear }: Rates, times: Float64Array): Fl
     if (!linear || next === time.length) return value[next - 1];
     return value[next - 1] + ((value[next] - value[next - 1]) * (t - time[next - 1])) / (time[next] - time[next - 1]);
   });
+}
+
+/** An end at 23:59:59 and a start at midnight leave no shut-in between them. A share of the period's length. */
+const SEAMLESS = 1e-4;
+
+/** Periods as changes of rate. The well is shut in between them, and after the last. */
+export function asRateChanges(starts: number[], ends: number[], rates: number[]): { time: number[]; value: number[] } {
+  const backward = starts.findIndex((start, i) => ends[i] < start);
+  if (backward >= 0) {
+    throw fieldFailure('invalid-data', '/rate', `Period ${backward + 1} of the rates ends before it starts.`);
+  }
+  const order = [...starts.keys()].sort((a, b) => starts[a] - starts[b]);
+  const changes = order.flatMap((i, k) => {
+    const gap = (starts[order[k + 1]] ?? Infinity) - ends[i];
+    const opening = [starts[i], rates[i]];
+    return rates[i] !== 0 && gap > SEAMLESS * (ends[i] - starts[i]) ? [opening, [ends[i], 0]] : [opening];
+  });
+  return { time: changes.map(([time]) => time), value: changes.map(([, rate]) => rate) };
 }

@@ -1,10 +1,11 @@
 import { fieldFailure } from '../failure.js';
+import { largestFinite } from '../numerics/arrays.js';
 import { delayed, rateChanges, type Rates } from './rates.js';
-import { median } from './spikes.js';
+import { median } from './median.js';
 
 export type Quantity = 'pressure' | 'drawdown';
 
-export interface Series {
+interface Series {
   time: ArrayLike<number>;
   value: ArrayLike<number>;
 }
@@ -89,7 +90,7 @@ function scaledRates({ rate, linear }: Measurements): { rates: Rates; rateScale:
   const { time, value } = ordered(rate, 'rate');
   // Of two stepwise rates at one time, the first closes the period before and never flows.
   if (!linear) for (let j = time.length - 2; j >= 0; j--) if (time[j] === time[j + 1]) value[j] = value[j + 1];
-  const rateScale = value.reduce((most, q) => Math.max(most, Math.abs(q)), 0);
+  const rateScale = largestFinite(value);
   if (!(rateScale > 1 / LARGEST)) {
     throw fieldFailure('invalid-data', '/rate/value', 'Every rate is 0, so there is no response to recover.');
   }

@@ -1,10 +1,10 @@
 import type { DeconvolveAnswer, DeconvolveRequest } from '../contract/deconvolve.js';
 import { fieldFailure } from '../failure.js';
+import { evenSelection } from '../formats/even-selection.js';
 import { LEVEL, type Bands } from './bands.js';
 import type { Curve } from './evidence.js';
 import type { HistoryMatch } from './history-match.js';
 import { LogGrid } from './log-grid.js';
-import { evenSelection } from './rates.js';
 import type { WellRecord } from './record.js';
 
 type Points = DeconvolveRequest['points'];

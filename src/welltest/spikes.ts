@@ -1,12 +1,10 @@
+import { median } from './median.js';
+
 const REACH = 4;
 const BLOCK = 100;
 const MOST_BLOCKS = 500;
 /** The median of |x| for a standard normal x. */
 const MEDIAN_DEVIATION = 0.6745;
-
-export function median(values: Float64Array): number {
-  return values.toSorted()[values.length >> 1];
-}
 
 /** The values around each sample of a series: eight of them, or all the others if there are fewer. */
 class Neighbours {
@@ -69,7 +67,7 @@ export function resolution(values: Float64Array): number {
   return least;
 }
 
-export interface SpikeSearch {
+interface SpikeSearch {
   /** The spikes' indices, and how far each stands out. */
   spikes: Map<number, number>;
   /** The standard deviation of the scatter from one sample to the next. */

@@ -32,7 +32,7 @@ export function curvatureTerms({ size, step }: LogGrid, { weight, memory }: Pena
   return terms;
 }
 
-export function priorTerms(grid: LogGrid, penalty: Penalty): PriorTerm[] {
+function priorTerms(grid: LogGrid, penalty: Penalty): PriorTerm[] {
   const offset = { indices: [1, grid.size + 2], factors: [-1 / OFFSET_SPREAD, 1 / OFFSET_SPREAD] };
   return [...curvatureTerms(grid, penalty), offset];
 }

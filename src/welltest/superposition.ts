@@ -1,6 +1,7 @@
 import type { Budget } from '../budget.js';
 import { gaussLegendre } from '../numerics/gauss.js';
 import { Cluster, PROXIES, visitPairs, type Masses } from './cluster.js';
+import { zeroColumns, type Columns } from './least-squares.js';
 import type { LogGrid } from './log-grid.js';
 
 const NEAR_RULE = gaussLegendre(3);
@@ -123,13 +124,9 @@ export class Superposition {
     }
   }
 
-  get groups(): number {
-    return this.blocks.length;
-  }
-
   /** For each grid value, its weight in each bin. */
-  responseColumns(factors: Float64Array): Float64Array[] {
-    const columns = Array.from({ length: this.grid.size }, () => new Float64Array(this.bins));
+  responseColumns(factors: Float64Array): Columns {
+    const columns = zeroColumns(this.grid.size, this.bins);
     this.blocks.forEach((blocks, group) => {
       for (const { bin, first, weights } of blocks) {
         for (let k = 0; k < weights.length; k++) columns[first + k][bin] += factors[group] * weights[k];
@@ -139,7 +136,7 @@ export class Superposition {
   }
 
   /** For each group, the drawdown that its measured rates cause in each bin. */
-  groupColumns(response: Float64Array): Float64Array[] {
+  groupColumns(response: Float64Array): Columns {
     return this.blocks.map((blocks) => {
       const column = new Float64Array(this.bins);
       for (const { bin, first, weights } of blocks) {

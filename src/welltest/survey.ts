@@ -1,4 +1,5 @@
 import { fieldFailure } from '../failure.js';
+import { largestFinite } from '../numerics/arrays.js';
 import type { Evidence } from './evidence.js';
 import { closestExponentialSum } from './exponential-sum.js';
 import type { HistoryMatch } from './history-match.js';
@@ -77,7 +78,7 @@ export function survey(match: HistoryMatch): Survey {
   const { drawdown } = match.record;
   const step = resolution(drawdown);
   const cleaned = withoutGrossSpikes(drawdown, step);
-  const least = Math.max(step / 2, LEAST_SPIKE_SCALE * cleaned.reduce((most, x) => Math.max(most, Math.abs(x)), 0));
+  const least = Math.max(step / 2, LEAST_SPIKE_SCALE * largestFinite(cleaned));
   match.means.set(match.binMeans(cleaned));
   let result = settle(match, firstFit(match));
   let stale = cleaned.some((value, i) => value !== drawdown[i]);

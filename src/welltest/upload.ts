@@ -1,7 +1,8 @@
 import type { Budget } from '../budget.js';
 import type { DeconvolveAnswer, DeconvolveUploadOptions } from '../contract/deconvolve.js';
+import type { Files } from '../contract/requests.js';
 import type { FileReading } from '../contract/tables.js';
-import { fieldFailure } from '../failure.js';
+import { fieldFailure, jsonPointer } from '../failure.js';
 import { hasDates, namedAs } from '../formats/tables/choose-columns.js';
 import type { Column, Layout } from '../formats/tables/layout.js';
 import { chooseSheet, openFile } from '../formats/tables/open.js';
@@ -9,12 +10,11 @@ import { readSeries } from '../formats/tables/read-series.js';
 import { quoted } from '../formats/tables/table.js';
 import { meaningOf, type Role } from '../formats/tables/vocabulary.js';
 import { deconvolveSeries, givenQuantity, inlineSeries } from './deconvolve.js';
-import { readPeriods } from './flow-periods.js';
+import { readPeriods } from './files/flow-periods.js';
 import { missingMarks, type Quantity } from './record.js';
-import { negated, readSigns } from './signs.js';
-import { testColumns, type Source, type Wanted } from './test-columns.js';
+import { negated, readSigns } from './files/signs.js';
+import { seriesColumns, type Source, type Wanted } from './files/series-columns.js';
 
-type Files = Record<string, Uint8Array>;
 type Options = DeconvolveUploadOptions;
 
 const PARTS = ['pressure', 'drawdown', 'rate', 'data'];
@@ -23,7 +23,7 @@ function checkParts(files: Files, options: Options): void {
   const stray = Object.keys(files).find((part) => !PARTS.includes(part));
   if (stray !== undefined) {
     const detail = `There is no use for a file named ${quoted(stray)}. Upload "pressure" (or "drawdown") and "rate", or one file "data".`;
-    throw fieldFailure('invalid-request', `/${stray}`, detail);
+    throw fieldFailure('invalid-request', jsonPointer(stray), detail);
   }
   const inline = { ...options, rate: options.rate?.time ?? options.rate?.value };
   const twice = (['pressure', 'drawdown', 'rate'] as const).find((part) => files[part] && inline[part]);
@@ -49,7 +49,7 @@ function quantityOf(files: Files, options: Options, gauge?: Layout): Quantity {
 }
 
 function readColumns(layout: Layout, wanted: Wanted, options: Options, budget: Budget): Source {
-  const columns = testColumns(layout, wanted);
+  const columns = seriesColumns(layout, wanted);
   let file = readSeries(layout, columns, options, budget);
   const marks = wanted.name === 'pressure' ? missingMarks(file.values, options.initialPressure) : [];
   // What marks a missing pressure is known only once all are read. A second pass finds those rows.

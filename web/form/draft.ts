@@ -52,7 +52,7 @@ export const isNumber = (text: string): boolean =>
   /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text) && isFinite(+text);
 
 /** A number, a list or an object where the text is one, and otherwise the text. The service judges which fits. */
-export function literal(piece: Piece): unknown {
+function literal(piece: Piece): unknown {
   if (isNumber(piece.text)) return Number(piece.text);
   if (!/^(\[.*\]|\{.*\}|".*")$/s.test(piece.text)) return piece.text;
   try {

@@ -1,4 +1,4 @@
-import { numberText } from '../../src/formats/plot/scale.js';
+import { numberText } from '../../src/formats/plot/text.js';
 import { button, div, fill, h } from '../dom.js';
 
 const ROLES = {

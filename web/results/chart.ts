@@ -1,7 +1,8 @@
 import uPlot from 'uplot';
 import { INK, type Axis, type Chart, type Series, type Values } from '../../src/formats/plot/figure.js';
-import { chartRanges, numberText, position, ticksAcross, ticksUp, type Tick } from '../../src/formats/plot/scale.js';
+import { chartRanges, position, ticksAcross, ticksUp, type Tick } from '../../src/formats/plot/scale.js';
 import { dotSize } from '../../src/formats/plot/series.js';
+import { numberText } from '../../src/formats/plot/text.js';
 import { div, h } from '../dom.js';
 
 const FONT = '12px system-ui, sans-serif';

@@ -1,6 +1,6 @@
 import type { Answer } from '../../src/contract/solve.js';
 import { PALETTE, type Chart, type Series } from '../../src/formats/plot/figure.js';
-import { numberText } from '../../src/formats/plot/scale.js';
+import { numberText } from '../../src/formats/plot/text.js';
 import { listMethods, type Call } from '../api.js';
 import { button, div, h } from '../dom.js';
 import { climb, referenceFor, type Run } from './ladder.js';

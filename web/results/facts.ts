@@ -1,7 +1,6 @@
 import type { FileReading } from '../../src/contract/tables.js';
 import { columnsOf } from '../../src/formats/csv.js';
-import { numberText } from '../../src/formats/plot/scale.js';
-import { optionsText } from '../../src/formats/plot/stability-figure.js';
+import { numberText, optionsText } from '../../src/formats/plot/text.js';
 import type { Result } from '../../src/formats/result.js';
 import { div, h } from '../dom.js';
 

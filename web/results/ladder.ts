@@ -41,7 +41,7 @@ export async function referenceFor(call: Call, shown: Answer, signal: AbortSigna
 }
 
 /** An unknown's largest difference over its largest magnitude, for the worst unknown. */
-export function distance(answer: Answer, reference: Answer): number {
+function distance(answer: Answer, reference: Answer): number {
   const relative = Object.entries(reference.solution).map(([name, values]) => {
     let [difference, size] = [0, 0];
     values.forEach((value, i) => {

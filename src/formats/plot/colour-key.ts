@@ -1,5 +1,6 @@
 import type { ColourKey, Range, Values } from './figure.js';
-import { extent, multiples, numberText, powerText, roundStep } from './scale.js';
+import { extent, multiples, roundStep } from './scale.js';
+import { numberText, powerText } from './text.js';
 
 type Ramp = readonly (readonly [number, number, number])[];
 

@@ -1,21 +1,10 @@
 import type { Axis, Chart, Range, Values } from './figure.js';
+import { numberText, powerText, widestText } from './text.js';
 
 /** Beyond these, the arithmetic of a plot would overflow or lose its steps. */
 const [TINY, HUGE] = [1e-300, 1e307];
 /** Data that vary by less than this share of their size are drawn as constant, since the rest is rounding. */
 const FLAT = 1e-11;
-
-export const powerText = (power: number): string =>
-  '10' + String(power).replace(/./g, (character) => (character === '-' ? '⁻' : '⁰¹²³⁴⁵⁶⁷⁸⁹'[Number(character)]));
-
-/** A number as it is printed in a paper, as in 2.5×10⁻⁷. */
-export function numberText(value: number, digits = 13): string {
-  const rounded = Number(value.toPrecision(digits));
-  const size = Math.abs(rounded);
-  if (size === 0 || (size >= 1e-3 && size < 1e6) || size === Infinity) return String(rounded).replace('-', '−');
-  const [mantissa, power] = size.toExponential().split('e');
-  return `${value < 0 ? '−' : ''}${mantissa === '1' ? '' : `${mantissa}×`}${powerText(Number(power))}`;
-}
 
 /** Where a value lies along an axis, which on a log axis is its logarithm. Null if it has no place there. */
 export function position(value: number | null, { log }: Axis): number | null {
@@ -103,9 +92,6 @@ export function ticksAcross(range: Range, pixels: number, axis: Axis): Tick[] {
 }
 
 export const ticksUp = (range: Range, pixels: number, axis: Axis): Tick[] => ticks(range, pixels / 30, axis);
-
-/** A generous width in pixels of 12-pixel text, for where no font can be measured. */
-export const widestText = (texts: readonly string[]): number => 7 * Math.max(0, ...texts.map((text) => text.length));
 
 /** Room for the text of a vertical axis. Stacked charts pass all of theirs, so that their frames line up. */
 export function leftMargin(panels: readonly Chart[]): number {

@@ -1,3 +1,4 @@
+import { evenSelection } from '../even-selection.js';
 import type { Series, Values } from './figure.js';
 
 /** More than a plot has pixels across. */
@@ -39,10 +40,8 @@ export function drawable(series: Series, logX = false): Series {
 const MOST_DOTS = 5000;
 
 /** Evenly chosen items of a list that is too long to draw one by one. */
-export function sampled<Item>(items: readonly Item[]): readonly Item[] {
-  if (items.length <= MOST_DOTS) return items;
-  return Array.from({ length: MOST_DOTS }, (_, i) => items[Math.floor((i * items.length) / MOST_DOTS)]);
-}
+export const sampled = <Item>(items: readonly Item[]): Item[] =>
+  evenSelection(items.length, MOST_DOTS).map((i) => items[i]);
 
 /** A line through a few points would suggest values between them that were not computed. */
 export const styleFor = (count: number): Series['style'] => (count < 25 ? 'line and dots' : 'line');

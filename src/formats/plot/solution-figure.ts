@@ -2,9 +2,10 @@ import type { Answer } from '../../contract/solve.js';
 import type { Result } from '../result.js';
 import { errorKey, valueKey } from './colour-key.js';
 import { PALETTE, type Chart, type ColourMap, type Figure, type Range, type Values } from './figure.js';
-import { extent, numberText, padded, position } from './scale.js';
+import { extent, padded, position } from './scale.js';
 import { gridOf } from './scattered.js';
 import { drawable, sampled, styleFor } from './series.js';
+import { numberText } from './text.js';
 
 const MOST_MAPPED = 3;
 /** With fewer points than this, colouring the space between them would be guesswork. */

@@ -2,6 +2,7 @@ import type { StabilityAnswer } from '../../contract/stability.js';
 import type { ColourKey, ColourMap, Figure } from './figure.js';
 import { extent, padded } from './scale.js';
 import { sampled } from './series.js';
+import { optionsText } from './text.js';
 
 /** Blue where the method is stable, and sand where it is not. */
 const KEY: ColourKey = {
@@ -24,14 +25,6 @@ function regionMap({ test, points, grid, spectralRadius, stable }: StabilityAnsw
     ? { grid: { ...grid, values } }
     : { dots: sampled(points.map(([x, y], i) => ({ x, y, value: values[i] }))) };
   return { kind: 'map', x, y, key: KEY, equalUnits: test === 'basic' && !!filled, boundary: 1, ...data };
-}
-
-/** The options of a method as text, as in "stages 2, nodes radau". */
-export function optionsText({ name: _name, reason: _reason, ...options }: Record<string, unknown>): string {
-  const shown = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
-  return Object.entries(options)
-    .map(([option, value]) => `${option} ${shown(value)}`)
-    .join(', ');
 }
 
 export function stabilityFigure(answer: StabilityAnswer): Figure {

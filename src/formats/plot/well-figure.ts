@@ -1,7 +1,7 @@
 import type { DeconvolveAnswer } from '../../contract/deconvolve.js';
 import { INK, PALETTE, type Chart, type Figure, type Range, type Series } from './figure.js';
-import { numberText } from './scale.js';
 import { drawable, styleFor } from './series.js';
+import { numberText } from './text.js';
 
 const MOST_DECADES = 7;
 

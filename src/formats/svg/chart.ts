@@ -1,6 +1,7 @@
 import type { Chart, Series, Values } from '../plot/figure.js';
-import { chartRanges, position, widestText } from '../plot/scale.js';
+import { chartRanges, position } from '../plot/scale.js';
 import { dotSize } from '../plot/series.js';
+import { widestText } from '../plot/text.js';
 import { FOOT, Frame } from './frame.js';
 import { element, group, polyline, text, type Drawing, type Markup, type Point } from './markup.js';
 

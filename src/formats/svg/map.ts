@@ -1,7 +1,8 @@
 import { contours } from 'd3-contour';
 import { colourOf } from '../plot/colour-key.js';
 import { INK, type ColourKey, type ColourMap, type Grid, type Range } from '../plot/figure.js';
-import { ticks, widestText } from '../plot/scale.js';
+import { ticks } from '../plot/scale.js';
+import { widestText } from '../plot/text.js';
 import { FOOT, Frame, type Box } from './frame.js';
 import { element, group, polyline, text, upright, type Drawing, type Markup } from './markup.js';
 

@@ -13,7 +13,7 @@ const FORBIDDEN = /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 const escape = (text: string): string =>
   text.replace(FORBIDDEN, '\ufffd').replace(/[<>&"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
-export const pixels = (value: number): number => Math.round(10 * value) / 10;
+const pixels = (value: number): number => Math.round(10 * value) / 10;
 
 export function element(name: string, attributes: Attributes, ...children: (Markup | string)[]): Markup {
   const written = Object.entries(attributes)

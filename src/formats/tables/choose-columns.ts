@@ -1,14 +1,10 @@
 import type { ColumnChoice, TimeColumnChoice } from '../../contract/tables.js';
 import type { Failure } from '../../failure.js';
-import type { Column, Layout } from './layout.js';
+import { isValue } from './cell-kind.js';
+import { columnName, type Column, type Layout } from './layout.js';
 import { parseNumber } from './numbers.js';
-import { isValue } from './stamps.js';
 import { fileFailure, quoted } from './table.js';
 import { words, type Role } from './vocabulary.js';
-
-export function describe({ index, name }: Column): string {
-  return name || `column ${index + 1}`;
-}
 
 function listing(columns: Column[]): string {
   const shown = columns
@@ -20,7 +16,7 @@ function listing(columns: Column[]): string {
 export function ambiguous({ table, columns }: Layout, key: string, candidates: Column[]): Failure {
   const wordy = columns.find(({ kind, sample }) => kind === 'text' && /^[+-]?\d/.test(String(sample[0])));
   if (wordy && candidates.length === 0) {
-    const detail = `the ${key} is not found: ${describe(wordy)} has cells such as ${quoted(wordy.sample[0])}, which is neither a plain number nor a date. Keep units in the header.`;
+    const detail = `the ${key} is not found: ${columnName(wordy)} has cells such as ${quoted(wordy.sample[0])}, which is neither a plain number nor a date. Keep units in the header.`;
     return fileFailure(table.part, detail, `columns/${key}`);
   }
   const cause = candidates.length
@@ -58,7 +54,7 @@ export function namedAs(layout: Layout, ...roles: Role[]): Column[] {
 }
 
 /** How many steps down a column rise and fall. */
-export function steps({ sample }: Column): { rises: number; falls: number } {
+export function trendOf({ sample }: Column): { rises: number; falls: number } {
   const values = sample.map((cell) => parseNumber(cell)).filter(Number.isFinite);
   const count = (sign: number): number => values.filter((value, i) => Math.sign(value - values[i - 1]) === sign).length;
   return { rises: count(1), falls: count(-1) };
@@ -83,7 +79,7 @@ export function hasDates(layout: Layout): boolean {
 /** With no name to go by, the time is the first column that rises, or else the first that falls throughout. */
 function unnamedTime(layout: Layout, key: string, value?: Column): Column {
   const free = numeric(layout).filter((column) => column !== value && !column.meaning);
-  const trends = free.map(steps);
+  const trends = free.map(trendOf);
   const rising = trends.findIndex(
     ({ rises, falls }, c) => rises > 9 * falls || (c === 0 && rises + falls === 0 && free[0].sample.length === 1),
   );
@@ -94,7 +90,7 @@ function unnamedTime(layout: Layout, key: string, value?: Column): Column {
   throw ambiguous(layout, key, free);
 }
 
-export interface TimeWish {
+interface TimeWish {
   key: string;
   choice?: TimeColumnChoice;
   /** Whether dates win over elapsed times, where a table has both. */

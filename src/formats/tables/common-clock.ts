@@ -61,14 +61,14 @@ type Stamped = TimeColumn & { times: Stamps };
 const distinctDates = ({ times }: Stamped): WrittenDate[] =>
   times.dates.filter((date, i) => date !== times.dates[i - 1]);
 
-function extent(days: number[]): number {
+function daysSpanned(days: number[]): number {
   return days.reduce((a, b) => Math.max(a, b), -Infinity) - days.reduce((a, b) => Math.min(a, b), Infinity);
 }
 
 /** The orders in which every date of a column exists. */
 function possibleOrders(column: Stamped, given?: DateOrder): DateOrder[] {
   const dates = distinctDates(column);
-  const span = (order: DateOrder): number => extent(dates.map((date) => dayNumber(date, order)));
+  const span = (order: DateOrder): number => daysSpanned(dates.map((date) => dayNumber(date, order)));
   const orders = (given ? [given] : (['dmy', 'mdy'] as const)).filter((order) => !Number.isNaN(span(order)));
   // 24-01-15 may have its year first: that is in question if it makes the record no longer.
   if (!given && dates.some((date) => date.shortYear && !date.order) && span('ymd') < Math.min(...orders.map(span))) {
@@ -136,7 +136,8 @@ export function commonClock(columns: TimeColumn[], options: CalendarOptions): Co
   if (options.start !== undefined) stamped.push({ name: 'start', times: Stamps.parse([options.start], '/start') });
   checkComparable(columns, stamped, options.start !== undefined);
   const orders = settleOrders(stamped, options.dateOrder);
-  const zone = stamped.find(({ times }) => times.zone !== undefined)?.times.zone ?? 0;
+  const zoned = stamped.filter(({ times }) => times.zone !== undefined);
+  const zone = zoned[0]?.times.zone ?? 0;
   const isDated = stamped[0].times.dates.length > 0;
   const firstDay = isDated ? dayNumber(stamped[0].times.dates[0], orders[0]) : 0;
   const seconds = stamped.map(({ times }, c) => secondsSince(firstDay, times, orders[c], zone));
@@ -149,13 +150,8 @@ export function commonClock(columns: TimeColumn[], options: CalendarOptions): Co
     ),
     dateOrders: places.map((c) => (c >= 0 && isDated ? (stamped[c].times.dates[0].order ?? orders[c]) : undefined)),
     unit,
-    start: isDated
-      ? isoStamp(
-          firstDay * DAY + origin,
-          stamped.some(({ times }) => times.zone !== undefined),
-        )
-      : undefined,
-    assumedZone: new Set(stamped.map(({ times }) => times.zone === undefined)).size > 1,
+    start: isDated ? isoStamp(firstDay * DAY + origin, zoned.length > 0) : undefined,
+    assumedZone: zoned.length > 0 && zoned.length < stamped.length,
   };
 }
 

@@ -1,5 +1,5 @@
+import { isValue, kindOf, looksLikeData, type CellKind } from './cell-kind.js';
 import { parseNumber } from './numbers.js';
-import { isValue, kindOf, looksLikeData, type CellKind } from './stamps.js';
 import { commonest, isComment, type Cell, type Row, type Table } from './table.js';
 import { meaningOf, type Meaning } from './vocabulary.js';
 
@@ -18,6 +18,9 @@ export interface Column {
   /** Its cells in the first rows of data. */
   sample: Cell[];
 }
+
+/** What a message calls a column. */
+export const columnName = ({ index, name }: Column): string => name || `column ${index + 1}`;
 
 /** Where a table's data start, and what its columns hold. */
 export interface Layout {

@@ -1,4 +1,4 @@
-import { isValue, kindOf, looksLikeData } from './stamps.js';
+import { isValue, kindOf, looksLikeData } from './cell-kind.js';
 import { commonest, isComment, MAX_COLUMNS } from './table.js';
 import { meaningOf } from './vocabulary.js';
 

@@ -8,7 +8,7 @@ import { readSeries, type SeriesColumns } from './read-series.js';
 import { fileFailure } from './table.js';
 import { words } from './vocabulary.js';
 
-export interface FunctionFile {
+interface FunctionFile {
   x: number[];
   y: number[];
   reading: FileReading;

@@ -2,9 +2,8 @@ import type { Budget } from '../../budget.js';
 import type { FileReading, TableOptions } from '../../contract/tables.js';
 import { Failure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
-import { describe } from './choose-columns.js';
 import { Stamps } from './common-clock.js';
-import type { Column, Layout } from './layout.js';
+import { columnName, type Column, type Layout } from './layout.js';
 import { evidentMark, isNoValue, isTwoWay, parseNumber, type DecimalMark } from './numbers.js';
 import { parseStamp, serialStamp, type Stamp, type WrittenDate } from './stamps.js';
 import { commonest, fileFailure, isBlank, isComment, quoted, type Cell } from './table.js';
@@ -47,7 +46,7 @@ function decimalMark({ table, columns }: Layout, column: Column, given?: Decimal
   if (doubtful.includes('.') && !(hasHundreds && table.source.delimiter !== ',')) return '.';
   if (doubtful.includes(',') && hasHundreds && table.source.delimiter === ',') return '.';
   if (doubtful.includes(',') && !hasHundreds && table.source.delimiter === ';') return ',';
-  const detail = `${quoted(doubtful)} in ${describe(column)} is ambiguous: a decimal, or thousands. Set the option decimal to "." or ",".`;
+  const detail = `${quoted(doubtful)} in ${columnName(column)} is ambiguous: a decimal, or thousands. Set the option decimal to "." or ",".`;
   throw fileFailure(table.part, detail, 'decimal');
 }
 
@@ -104,11 +103,14 @@ function checkWidth({ table, header, columns }: Layout, cells: Cell[], number: n
 
 function checkResolution({ table }: Layout, [column, clock]: Column[]): void {
   if (clock || column.kind !== 'date' || new Set(column.sample).size > column.sample.length / 3) return;
-  throw fileFailure(table.part, `most rows share their date in ${describe(column)}, and no column gives a clock time.`);
+  throw fileFailure(
+    table.part,
+    `most rows share their date in ${columnName(column)}, and no column gives a clock time.`,
+  );
 }
 
 function emptyReading(layout: Layout, { keys, time, value }: SeriesColumns): FileReading {
-  const columns = { [keys[0]]: time.map(describe).join(' + '), [keys[1]]: describe(value) };
+  const columns = { [keys[0]]: time.map(columnName).join(' + '), [keys[1]]: columnName(value) };
   return { ...layout.table.source, headerRow: layout.header?.number, columns, rows: 0, skippedRows: 0, skipped: [] };
 }
 

@@ -1,4 +1,3 @@
-import { isNoValue, parseNumber } from './numbers.js';
 import type { Cell } from './table.js';
 
 /** A date's three numbers as they are written. `order` is set where the spelling leaves no doubt. */
@@ -20,6 +19,7 @@ export interface Stamp {
 }
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+export const DAY_MS = 86_400_000;
 const SERIAL_OF_1970 = 25_569;
 const CLOCK =
   /(?:^|[ T_])(\d{1,5}):([0-5]\d)(?::([0-6]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(Z|UTC|GMT)?(?:([+-])(\d\d?):?(\d\d)?)?$/i;
@@ -73,7 +73,7 @@ export function parseStamp(cell: Cell): Stamp | undefined {
 /** The moment that a spreadsheet's day number stands for. */
 export function serialStamp(serial: number): Stamp | undefined {
   if (!(serial > 0 && serial < 1e6)) return undefined;
-  const text = new Date(Math.round((serial - SERIAL_OF_1970) * 86_400_000)).toISOString();
+  const text = new Date(Math.round((serial - SERIAL_OF_1970) * DAY_MS)).toISOString();
   return parseStamp(text.slice(0, -1));
 }
 
@@ -83,22 +83,5 @@ export function dayNumber({ fields: [a, b, c], order: own, shortYear }: WrittenD
   const [written, month, day] = order === 'ymd' ? [a, b, c] : order === 'dmy' ? [c, b, a] : [c, a, b];
   const year = shortYear ? written + (written < 69 ? 2000 : 1900) : written;
   const date = new Date(Date.UTC(year, month - 1, day));
-  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() / 86_400_000 : NaN;
-}
-
-export type CellKind = 'empty' | 'text' | 'number' | 'date' | 'clock' | 'stamp';
-
-export function kindOf(cell: Cell = ''): CellKind {
-  if (isNoValue(cell)) return 'empty';
-  if (!Number.isNaN(parseNumber(cell))) return 'number';
-  const stamp = parseStamp(cell);
-  if (!stamp) return 'text';
-  return stamp.seconds === undefined ? 'date' : stamp.date ? 'stamp' : 'clock';
-}
-
-export const isValue = (kind: CellKind): boolean => kind !== 'empty' && kind !== 'text';
-
-/** Whether a row could be a sample: a number, and at least one more value. */
-export function looksLikeData(kinds: CellKind[]): boolean {
-  return kinds.includes('number') && kinds.filter(isValue).length >= 2;
+  return date.getUTCMonth() === month - 1 && date.getUTCDate() === day ? date.getTime() / DAY_MS : NaN;
 }

@@ -1,7 +1,7 @@
 import Papa from 'papaparse';
+import { isValue, kindOf, looksLikeData } from './cell-kind.js';
 import type { Decoded } from './decode.js';
 import { PaddedColumns, splitAtBlanks } from './padded-columns.js';
-import { isValue, kindOf, looksLikeData } from './stamps.js';
 import { fileFailure, HEAD_ROWS, isBlank, MAX_COLUMNS, type Row, type Table } from './table.js';
 
 const BLANKS = 'blanks';

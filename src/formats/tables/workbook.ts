@@ -3,12 +3,12 @@ import { zipSync } from 'fflate';
 import readWorkbook from 'read-excel-file/universal';
 import { Failure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
+import { DAY_MS } from './stamps.js';
 import { fileFailure, HEAD_ROWS, isBlank, MAX_COLUMNS, type Cell, type Row, type Table } from './table.js';
 
 const END_OF_DIRECTORY = Buffer.from([0x50, 0x4b, 0x05, 0x06]);
 const DEFLATED = 8;
 const MAX_CELLS = 2 ** 24;
-const DAY_MS = 86_400_000;
 /** Day 0 of a workbook's calendar. A time of day or a duration comes as a date just after it. */
 const EPOCH = Date.UTC(1899, 11, 30);
 
@@ -34,7 +34,7 @@ function unpack(part: string, zip: Buffer): Record<string, Buffer> {
   }
   const packedSize = (at: number): number => zip.readUInt32LE(at + 20);
   if (entries.reduce((sum, { at, size }) => sum + Math.max(size, packedSize(at)), 0) > LIMITS.workbookBytes) {
-    throw tooLarge(part, `unpacks to more than ${LIMITS.workbookBytes / 2 ** 20} MB`);
+    throw tooLarge(part, `unpacks to more than ${LIMITS.workbookBytes / 2 ** 20} MiB`);
   }
   return Object.fromEntries(
     entries.map(({ name, at, size }) => {

@@ -1,20 +1,12 @@
-import type { DeconvolveUploadOptions } from '../contract/deconvolve.js';
-import {
-  ambiguous,
-  chooseTime,
-  chosenColumn,
-  describe,
-  namedAs,
-  numeric,
-  steps,
-} from '../formats/tables/choose-columns.js';
-import type { Column, Layout } from '../formats/tables/layout.js';
-import type { FileSeries, SeriesColumns } from '../formats/tables/read-series.js';
-import { fileFailure, quoted } from '../formats/tables/table.js';
-import type { TimedSeries } from './deconvolve.js';
-import type { Quantity } from './record.js';
+import type { DeconvolveUploadOptions } from '../../contract/deconvolve.js';
+import { ambiguous, chooseTime, chosenColumn, namedAs, numeric, trendOf } from '../../formats/tables/choose-columns.js';
+import { columnName, type Column, type Layout } from '../../formats/tables/layout.js';
+import type { FileSeries, SeriesColumns } from '../../formats/tables/read-series.js';
+import { fileFailure, quoted } from '../../formats/tables/table.js';
+import type { TimedSeries } from '../deconvolve.js';
+import type { Quantity } from '../record.js';
 
-export type Choices = NonNullable<DeconvolveUploadOptions['columns']>;
+type Choices = NonNullable<DeconvolveUploadOptions['columns']>;
 
 /** A series of an upload, with its place and its reading if it came from a file. */
 export type Source = TimedSeries & { file?: FileSeries & { part: string; column: Column } };
@@ -42,7 +34,10 @@ function namedColumns(layout: Layout, wanted: Wanted): Column[] {
 /** Of two unnamed columns, the rates are plain to see if they hardly ever change while the other mostly does. */
 function rateAndGauge(columns: Column[]): [rate: Column, gauge: Column] | undefined {
   if (columns.length !== 2) return undefined;
-  const shares = columns.map((column) => (steps(column).rises + steps(column).falls) / column.sample.length);
+  const shares = columns.map((column) => {
+    const { rises, falls } = trendOf(column);
+    return (rises + falls) / column.sample.length;
+  });
   const rate = shares[0] < shares[1] ? 0 : 1;
   return shares[rate] < 0.2 && shares[1 - rate] > 0.6 ? [columns[rate], columns[1 - rate]] : undefined;
 }
@@ -60,13 +55,13 @@ function unnamedColumn(layout: Layout, wanted: Wanted, time: Column[]): Column {
   if (free.length === 1) return free[0];
   if (rest.length !== 1) throw ambiguous(layout, name, free);
   const detail =
-    `its column ${quoted(describe(rest[0]))} does not seem to hold the ${name}. Check that the files are not swapped, ` +
+    `its column ${quoted(columnName(rest[0]))} does not seem to hold the ${name}. Check that the files are not swapped, ` +
     `or name the column in the option columns.${name}.`;
   throw fileFailure(layout.table.part, detail, `columns/${name}`);
 }
 
 /** Finds a series' columns in a table: by the options, else by their names, else by what they hold. */
-export function testColumns(layout: Layout, wanted: Wanted): SeriesColumns {
+export function seriesColumns(layout: Layout, wanted: Wanted): SeriesColumns {
   const { name, choices, preferDates, shared } = wanted;
   const named = namedColumns(layout, wanted);
   if (named.length > 1) throw ambiguous(layout, name, named);

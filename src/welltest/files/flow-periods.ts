@@ -1,20 +1,16 @@
 // Rates that a table lists by period: with a start and an end, an end alone, or a duration.
-import { fieldFailure } from '../failure.js';
-import { describe, hasDates, namedAs } from '../formats/tables/choose-columns.js';
-import { Stamps } from '../formats/tables/common-clock.js';
-import type { Column, Layout } from '../formats/tables/layout.js';
-import { isValue } from '../formats/tables/stamps.js';
-import { fileFailure, quoted } from '../formats/tables/table.js';
-import { SECONDS, words } from '../formats/tables/vocabulary.js';
-import type { Source } from './test-columns.js';
+import { isValue } from '../../formats/tables/cell-kind.js';
+import { hasDates, namedAs } from '../../formats/tables/choose-columns.js';
+import { Stamps } from '../../formats/tables/common-clock.js';
+import { columnName, type Column, type Layout } from '../../formats/tables/layout.js';
+import { fileFailure, quoted } from '../../formats/tables/table.js';
+import { SECONDS, words } from '../../formats/tables/vocabulary.js';
+import type { Source } from './series-columns.js';
 
 const LEAD = '^ ((date|time|at|elapsed|period|step|flow|pump) )*';
 const START = new RegExp(`${LEAD}(start|begin|from|beginn|von|debut|inicio) `);
 const END = new RegExp(`${LEAD}(end|stop|finish|to|until|ende|bis|fin) `);
 const DURATION = / (durations?|dauer|duree) /;
-/** An end at 23:59:59 and a start at midnight leave no shut-in between them. A share of the period's length. */
-const SEAMLESS = 1e-4;
-
 /** The one column with such a name, or its date and its clock time. */
 function timeColumns({ columns }: Layout, name: RegExp): Column[] {
   const named = columns.filter(
@@ -39,7 +35,7 @@ export function readPeriods(layout: Layout, read: (time: Column[]) => Source): S
     const [series, { times, unit }] = [read(start), read(end)];
     // A period that ends on a date with no clock time takes in that whole day.
     if (times instanceof Stamps && end.length === 1 && end[0].kind === 'date') times.seconds.fill(SECONDS.days);
-    series.file!.reading.columns.rateEnd = end.map(describe).join(' + ');
+    series.file!.reading.columns.rateEnd = end.map(columnName).join(' + ');
     return { ...series, ends: { name: 'rate', times, unit: unit ?? series.unit } };
   }
   const isOther = (column: Column): boolean => !end.includes(column);
@@ -48,7 +44,7 @@ export function readPeriods(layout: Layout, read: (time: Column[]) => Source): S
   if (end.length > 0) {
     const series = read(end);
     if (Array.isArray(series.times)) return endToEnd(series, series.times);
-    const detail = `${quoted(describe(end[0]))} says when each rate ends, and no column says when it starts. Add one.`;
+    const detail = `${quoted(columnName(end[0]))} says when each rate ends, and no column says when it starts. Add one.`;
     throw fileFailure(layout.table.part, detail);
   }
   const duration = layout.columns.find(({ kind, name }) => kind === 'number' && DURATION.test(words(name)));
@@ -57,19 +53,4 @@ export function readPeriods(layout: Layout, read: (time: Column[]) => Source): S
   let elapsed = 0;
   const ends = (series.times as number[]).map((length) => (elapsed += length));
   return endToEnd(series, ends);
-}
-
-/** Periods as changes of rate. The well is shut in between them, and after the last. */
-export function asRateChanges(starts: number[], ends: number[], rates: number[]): { time: number[]; value: number[] } {
-  const backward = starts.findIndex((start, i) => ends[i] < start);
-  if (backward >= 0) {
-    throw fieldFailure('invalid-data', '/rate', `Period ${backward + 1} of the rates ends before it starts.`);
-  }
-  const order = [...starts.keys()].sort((a, b) => starts[a] - starts[b]);
-  const changes = order.flatMap((i, k) => {
-    const gap = (starts[order[k + 1]] ?? Infinity) - ends[i];
-    const opening = [starts[i], rates[i]];
-    return rates[i] !== 0 && gap > SEAMLESS * (ends[i] - starts[i]) ? [opening, [ends[i], 0]] : [opening];
-  });
-  return { time: changes.map(([time]) => time), value: changes.map(([, rate]) => rate) };
 }

@@ -1,26 +1,26 @@
 // Columns whose names say that they count the other way from a pressure or a rate of production.
-import type { DeconvolveAnswer } from '../contract/deconvolve.js';
-import { describe } from '../formats/tables/choose-columns.js';
-import { fileFailure, quoted } from '../formats/tables/table.js';
-import { words } from '../formats/tables/vocabulary.js';
-import type { Quantity } from './record.js';
-import type { Source } from './test-columns.js';
+import type { Warning } from '../../contract/common.js';
+import { columnName } from '../../formats/tables/layout.js';
+import { fileFailure, quoted } from '../../formats/tables/table.js';
+import { words } from '../../formats/tables/vocabulary.js';
+import type { Quantity } from '../record.js';
+import type { Source } from './series-columns.js';
 
 const DEPTH = / (depth to (ground ?)?water|dtw|m?bgl|m?bgs|m?btoc|below (ground|datum|top|toc|surface)|abstich) /;
 const INJECTION = / (inj|injection|injected|injektion|inyeccion|закачка) /;
 
-export interface Signs {
+interface Signs {
   /** The gauge's values are depths to water, which grow as the head falls. */
   depth: boolean;
   /** The rates are of injection, and written without their sign. */
   injection: boolean;
-  warnings: DeconvolveAnswer['warnings'];
+  warnings: Warning[];
 }
 
 /** A column that has negative values follows the usual signs, whatever its name. */
 function nameIfReversed({ values, file }: Source, pattern: RegExp): string | undefined {
   const matches = file && pattern.test(words(file.column.label)) && values.every((value) => value >= 0);
-  return matches ? quoted(describe(file.column)) : undefined;
+  return matches ? quoted(columnName(file.column)) : undefined;
 }
 
 export function readSigns(quantity: Quantity, gauge: Source, rate: Source): Signs {
