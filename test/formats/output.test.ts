@@ -1,15 +1,14 @@
 import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import Papa from 'papaparse';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { renderCsv } from '../../src/formats/csv.js';
 import { ticks } from '../../src/formats/plot/scale.js';
 import { gridOf } from '../../src/formats/plot/scattered.js';
 import { drawable } from '../../src/formats/plot/series.js';
 import { renderSvg } from '../../src/formats/svg/document.js';
-import { ROOT } from '../support/processes.js';
-import { compiledCommand, startServer } from '../support/server.js';
+import { examplePath } from '../support/examples.js';
+import { compiledCommand, sharedServer } from '../support/server.js';
 
 const GROWTH = { equation: 'y(t) = -1 + int(y(s), s, 0, t)', domain: [0, 1], points: 5 };
 const POLE = { expression: '1/sqrt(x)', domain: [0, 1], points: [0, 1] };
@@ -34,9 +33,7 @@ function resultOf(points, values, name = 'u', words = '') {
 }
 
 describe('over HTTP', () => {
-  let server;
-  beforeAll(async () => void (server = await startServer()));
-  afterAll(() => server.stop());
+  const server = sharedServer();
 
   const post = (route, type) => server.http.post(`/v1/${route}`).accept(type).responseType('blob');
   const read = async (call, type) =>
@@ -88,8 +85,8 @@ describe('over HTTP', () => {
   it('gives a well test with its bands', async () => {
     const upload = (type) =>
       post('deconvolve', type)
-        .attach('pressure', join(ROOT, 'examples/well-test/pressure.csv'))
-        .attach('rate', join(ROOT, 'examples/well-test/rate.csv'));
+        .attach('pressure', examplePath('well-test/pressure.csv'))
+        .attach('rate', examplePath('well-test/rate.csv'));
     const [headings, ...rows] = table(await read(upload('text/csv'), 'text/csv'));
     expect(headings.join()).toBe(
       'time_hours,response,response_lower,response_upper,derivative,derivative_lower,derivative_upper',

@@ -1,18 +1,14 @@
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { isLoopback } from '../../src/service/access.js';
-import { startServer } from '../support/server.js';
-import { client, eventually, expectGrowth, expectProblem, GROWTH } from './client.js';
+import { expectGrowth, GROWTH } from '../support/requests.js';
+import { sharedServer } from '../support/server.js';
+import { client, eventually, expectProblem } from '../support/client.js';
 
-let server;
-
-beforeAll(async () => {
-  server = await startServer({
-    API_KEYS: 'first-secret, second-secret,third-secret',
-    RATE_LIMIT: '10',
-    LOG_LEVEL: 'trace',
-  });
+const server = sharedServer({
+  API_KEYS: 'first-secret, second-secret,third-secret',
+  RATE_LIMIT: '10',
+  LOG_LEVEL: 'trace',
 });
-afterAll(() => server.stop());
 
 it('wants a key on /v1, and nowhere else', async () => {
   for (const key of [undefined, 'first-secre', 'first-secret2']) {

@@ -7,7 +7,7 @@ import { Failure } from '../../src/failure.js';
 import { LIMITS } from '../../src/limits.js';
 import { readConfig } from '../../src/service/config.js';
 import { readCase } from '../support/cases.js';
-import { GROWTH } from './client.js';
+import { GROWTH } from '../support/requests.js';
 
 function refusal(route, request) {
   try {

@@ -1,30 +1,12 @@
 import { afterEach, beforeEach, describe, expect, it } from 'vitest';
 import { SERVICE_LIMITS } from '../../src/limits.js';
-import {
-  freePort,
-  killProcesses,
-  removeFolder,
-  startProcess,
-  startRedis,
-  temporaryFolder,
-  withRedis,
-} from '../support/processes.js';
+import { killProcesses, removeFolder, startProcess, temporaryFolder } from '../support/processes.js';
+import { startRedis, STORES, WITH_REDIS } from '../support/redis.js';
+import { ENDLESS, expectGrowth, expectSweep, GROWTH, sweep } from '../support/requests.js';
 import { compiledCommand } from '../support/server.js';
-import {
-  begun,
-  client,
-  ENDLESS,
-  eventually,
-  expectGrowth,
-  expectProblem,
-  expectSweep,
-  GROWTH,
-  hangable,
-  sweep,
-} from './client.js';
+import { begun, client, eventually, expectProblem, hangable } from '../support/client.js';
 
 const ITEMS = 300;
-const redisAvailable = withRedis();
 let folder;
 
 beforeEach(() => void (folder = temporaryFolder()));
@@ -58,10 +40,10 @@ async function midRun(api) {
   };
 }
 
-describe.each(redisAvailable ? ['sqlite', 'redis'] : ['sqlite'])('with %s', (store) => {
+describe.each(STORES)('with %s', (store) => {
   let variables;
   beforeEach(async () => {
-    variables = store === 'redis' ? { REDIS_URL: (await startRedis(folder, await freePort())).url } : {};
+    variables = store === 'redis' ? { REDIS_URL: (await startRedis(folder)).url } : {};
   });
 
   it('jobs survive the killing of the server', async () => {
@@ -107,9 +89,9 @@ describe.each(redisAvailable ? ['sqlite', 'redis'] : ['sqlite'])('with %s', (sto
   });
 });
 
-describe.runIf(redisAvailable)('on several machines', () => {
+describe.runIf(WITH_REDIS)('on several machines', () => {
   it("a killed worker's jobs are taken up by another, and a batch is shared among workers", async () => {
-    const REDIS_URL = (await startRedis(folder, await freePort())).url;
+    const REDIS_URL = (await startRedis(folder)).url;
     const worker = () => start('worker', { REDIS_URL, WORKER_PORT: '0' });
     const [server, first] = await Promise.all([start('serve', { REDIS_URL, RUN_JOBS: 'false' }), worker()]);
     const expectAllEnded = await midRun(server);
@@ -122,8 +104,7 @@ describe.runIf(redisAvailable)('on several machines', () => {
   });
 
   it('while Redis is dead or frozen, new jobs get 503 and solves go on; afterwards every job ends', async () => {
-    const port = await freePort();
-    const redis = await startRedis(folder, port);
+    const redis = await startRedis(folder);
     const server = await start('serve', { REDIS_URL: redis.url });
     const expectOutage = async (api) => {
       expectProblem(await api.offer('solve', GROWTH), 503, 'overloaded', /job store/);
@@ -135,7 +116,7 @@ describe.runIf(redisAvailable)('on several machines', () => {
     await expectOutage(server);
     const latecomer = await start('serve', { REDIS_URL: redis.url });
     await expectOutage(latecomer);
-    const revived = await startRedis(folder, port);
+    const revived = await startRedis(folder, redis.port);
     await expectAllEnded(latecomer);
     expectGrowth((await server.ended(await latecomer.submit('solve', GROWTH))).result);
     revived.kill('SIGSTOP');

@@ -1,5 +1,5 @@
 // For a longer search: FUZZ_RUNS=2000 FUZZ_SEED=7 npx vitest run test/service/fuzz.test.ts
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { Random } from '../../bench/trust/random.js';
 import { batchAnswer } from '../../src/contract/batch.js';
 import { checkAnswer } from '../../src/contract/check.js';
@@ -7,8 +7,8 @@ import { job } from '../../src/contract/jobs.js';
 import { MEDIA_TYPES } from '../../src/contract/media.js';
 import { problem } from '../../src/contract/problems.js';
 import { ANSWERS } from '../../src/contract/requests.js';
-import { startServer } from '../support/server.js';
-import { eventually } from './client.js';
+import { sharedServer } from '../support/server.js';
+import { eventually } from '../support/client.js';
 import { mutant, SEEDS, type Sample } from './mutations.js';
 
 const RUNS = Number(process.env.FUZZ_RUNS ?? 50);
@@ -18,9 +18,7 @@ const TIMEOUT_MS = 250;
 const SCHEMAS = { ...ANSWERS, batch: batchAnswer, check: checkAnswer };
 const WISHES = [{ accept: MEDIA_TYPES.csv }, { accept: MEDIA_TYPES.svg }, { prefer: 'respond-async' }];
 
-let server;
-beforeAll(async () => void (server = await startServer({ RUN_JOBS: 'false' })));
-afterAll(() => server.stop());
+const server = sharedServer({ RUN_JOBS: 'false' });
 
 const isObject = (value) => value?.constructor === Object;
 

@@ -1,43 +1,28 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { json } from 'node:stream/consumers';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { batchAnswer } from '../../src/contract/batch.js';
 import { methodList } from '../../src/contract/methods.js';
 import { ANSWERS } from '../../src/contract/requests.js';
 import { LIMITS } from '../../src/limits.js';
 import { METHODS } from '../../src/methods/registry.js';
 import { readCase } from '../support/cases.js';
-import { startServer } from '../support/server.js';
-import {
-  client,
-  ENDLESS,
-  eventually,
-  expectGrowth,
-  expectProblem,
-  expectSweep,
-  GROWTH,
-  hangable,
-  sweep,
-} from './client.js';
+import { ENDLESS, expectGrowth, expectSweep, GROWTH, sweep } from '../support/requests.js';
+import { sharedServer } from '../support/server.js';
+import { eventually, expectProblem, hangable } from '../support/client.js';
 
-let server, api, http;
+const server = sharedServer({ THREADS: '2', QUEUE_DEPTH: '1' });
 
-beforeAll(async () => {
-  server = await startServer({ THREADS: '2', QUEUE_DEPTH: '1' });
-  api = client(server.url);
-  http = api.http;
-});
-afterAll(() => server.stop());
-
-const solve = (body) => http.post('/v1/solve').send(body);
+const batch = (body) => server.http.post('/v1/batch').send(body);
+const solve = (body) => server.http.post('/v1/solve').send(body);
 
 describe('answers', () => {
   it.each(['volterra/smooth', 'differential/evaluate-caputo', 'memory/stability-heun', 'welltest/noise-5-radial'])(
     'to %s fit the published schema',
     async (name) => {
       const { route, request } = readCase(name);
-      const { body } = await http.post(route).send(request).expect(200);
+      const { body } = await server.http.post(route).send(request).expect(200);
       expect(ANSWERS[route.slice('/v1/'.length)].parse(body)).toEqual(body);
       expect(body.stats.solveMs).toBeGreaterThan(0);
     },
@@ -52,7 +37,7 @@ describe('answers', () => {
   });
 
   it('describe every method that can be named', async () => {
-    const { methods } = methodList.parse((await http.get('/v1/methods').expect(200)).body);
+    const { methods } = methodList.parse((await server.http.get('/v1/methods').expect(200)).body);
     expect(methods.map(({ name }) => name)).toEqual(expect.arrayContaining(METHODS.map(({ name }) => name)));
     for (const { options, resolution } of methods)
       expect(Object.keys(options)).toEqual(expect.arrayContaining(resolution));
@@ -73,7 +58,7 @@ describe('problems', () => {
   });
 
   it('cover what goes wrong before the mathematics', async () => {
-    const post = (type) => http.post('/v1/solve').type(type);
+    const post = (type) => server.http.post('/v1/solve').type(type);
     expectProblem(await post('json').send('{"equation": '), 400, 'invalid-request', /not valid JSON/);
     expectProblem(await post('json').send(''), 400, 'invalid-request', /not valid JSON/);
     expectProblem(await post('json').send('null'), 400, 'invalid-request', /must be an object/);
@@ -85,10 +70,15 @@ describe('problems', () => {
       'invalid-request',
       /multipart/,
     );
-    expectProblem(await http.post('/v1/solve'), 400, 'invalid-request');
-    expectProblem(await http.get('/v1/solve'), 404, 'not-found', /GET \/v1\/solve/);
-    expectProblem(await http.get('/v1/jobs/%zz'), 400, 'invalid-request');
-    expectProblem(await http.get('/v1/methods').set('x-padding', 'x'.repeat(20_000)), 400, 'invalid-request', /Header/);
+    expectProblem(await server.http.post('/v1/solve'), 400, 'invalid-request');
+    expectProblem(await server.http.get('/v1/solve'), 404, 'not-found', /GET \/v1\/solve/);
+    expectProblem(await server.http.get('/v1/jobs/%zz'), 400, 'invalid-request');
+    expectProblem(
+      await server.http.get('/v1/methods').set('x-padding', 'x'.repeat(20_000)),
+      400,
+      'invalid-request',
+      /Header/,
+    );
   });
 
   it('refuse a body past the limit before it is sent', async () => {
@@ -103,38 +93,38 @@ describe('problems', () => {
 
   it('refuse a body that would swell past the limit when parsed', async () => {
     const body = `[${'[],'.repeat(LIMITS.jsonValues / 4)}[]]`;
-    expectProblem(await http.post('/v1/solve').type('json').send(body), 400, 'limit-exceeded', /values/);
+    expectProblem(await server.http.post('/v1/solve').type('json').send(body), 400, 'limit-exceeded', /values/);
   });
 });
 
 describe('threads', () => {
   it('come free at the timeout', async () => {
     expectProblem(await solve({ ...ENDLESS, timeoutMs: 50 }), 422, 'timeout', /50 ms/);
-    await api.busy('requests', 0);
+    await server.busy('requests', 0);
   });
 
   it('turn callers away when the queue is full, and come free when clients hang up', async () => {
     const callers = [1, 2, 3].map(() => hangable(server.url, { ...ENDLESS, timeoutMs: 600_000 }));
-    await eventually(async () => expect(await api.metric('queue_depth{pool="requests"}')).toBe(1));
+    await eventually(async () => expect(await server.metric('queue_depth{pool="requests"}')).toBe(1));
     const refused = await solve(GROWTH);
     expectProblem(refused, 503, 'overloaded');
     expect(refused.headers['retry-after']).toBe('1');
-    expectProblem(await http.post('/v1/batch').send(sweep(2)), 503, 'overloaded');
-    await http.get('/health/live').expect(200);
+    expectProblem(await batch(sweep(2)), 503, 'overloaded');
+    await server.http.get('/health/live').expect(200);
     for (const caller of callers) caller.hangUp();
-    await api.busy('requests', 0);
+    await server.busy('requests', 0);
     expectGrowth((await solve(GROWTH)).body);
   });
 });
 
 describe('a batch', () => {
   it('answers in order, however shallow the queue', async () => {
-    expectSweep((await http.post('/v1/batch').send(sweep(200)).expect(200)).body, 200);
+    expectSweep((await batch(sweep(200)).expect(200)).body, 200);
   });
 
   it('is not spoilt by a bad item', async () => {
     const parameters = [{ a: 2 }, { a: '1 +' }, { a: [1] }, {}];
-    const { body } = await http.post('/v1/batch').send({ request: GROWTH, parameters }).expect(200);
+    const { body } = await batch({ request: GROWTH, parameters }).expect(200);
     const { results } = batchAnswer.parse(body);
     expectGrowth(results[0], 2);
     expect(results.slice(1, 3)).toMatchObject([{ code: 'invalid-formula' }, { code: 'invalid-request' }]);
@@ -143,16 +133,8 @@ describe('a batch', () => {
 
   it('may be large, in its request and in its answer', async () => {
     const request = { ...GROWTH, points: Array.from({ length: 10_000 }, (_, i) => 1 - i / 10_001) };
-    expectSweep(
-      (
-        await http
-          .post('/v1/batch')
-          .send({ ...sweep(4), request })
-          .expect(200)
-      ).body,
-      4,
-    );
-    expectProblem(await http.post('/v1/batch').send({ ...sweep(1000), request }), 400, 'limit-exceeded');
+    expectSweep((await batch({ ...sweep(4), request })).body, 4);
+    expectProblem(await batch({ ...sweep(1000), request }), 400, 'limit-exceeded');
   });
 });
 
@@ -166,8 +148,10 @@ describe('uploads', () => {
   };
 
   it('give a sampled function, with the options as a field or as a file', async () => {
-    const asField = http.post('/v1/solve').field('options', JSON.stringify(options));
-    const asFile = http.post('/v1/solve').attach('options', Buffer.from(JSON.stringify(options)), 'options.json');
+    const asField = server.http.post('/v1/solve').field('options', JSON.stringify(options));
+    const asFile = server.http
+      .post('/v1/solve')
+      .attach('options', Buffer.from(JSON.stringify(options)), 'options.json');
     for (const upload of [asField, asFile]) {
       const { body } = await upload.attach('f', table, 'f.csv').expect(200);
       expect(body.solution.u[0]).toBeCloseTo(0.5, 9);
@@ -177,24 +161,27 @@ describe('uploads', () => {
 
   it('give a function that is defined with its argument', async () => {
     const fields = { ...options, functions: { 'f(t)': options.functions.f } };
-    const { body } = await http.post('/v1/solve').field('options', JSON.stringify(fields)).attach('f', table, 'f.csv');
+    const { body } = await server.http
+      .post('/v1/solve')
+      .field('options', JSON.stringify(fields))
+      .attach('f', table, 'f.csv');
     expect(body.solution.u[0]).toBeCloseTo(0.5, 9);
   });
 
   it('are named when they stop short of the domain', async () => {
     const fields = JSON.stringify({ ...options, domain: [0, 2], points: [2] });
-    const reply = await http.post('/v1/solve').field('options', fields).attach('f', table, 'f.csv');
+    const reply = await server.http.post('/v1/solve').field('options', fields).attach('f', table, 'f.csv');
     expectProblem(reply, 422, 'not-finite', /f is sampled only from 0 to 1/);
   });
 
   it('give the same well test as JSON does', async () => {
     const { pressure, rate, ...rest } = readCase('welltest/noise-5-radial').request;
     const csv = ({ time, value }) => Buffer.from(time.map((t, i) => `${t},${value[i]}`).join('\n'));
-    const direct = await http
+    const direct = await server.http
       .post('/v1/deconvolve')
       .send({ pressure, rate, ...rest })
       .expect(200);
-    const uploaded = await http
+    const uploaded = await server.http
       .post('/v1/deconvolve')
       .field('options', JSON.stringify(rest))
       .attach('pressure', csv(pressure), 'p.csv')
@@ -205,7 +192,7 @@ describe('uploads', () => {
 
   it('are refused when they are ambiguous or misplaced', async () => {
     const upload = (route, fields) =>
-      http.post(route).field('options', JSON.stringify(fields)).attach('f', table, 'f.csv');
+      server.http.post(route).field('options', JSON.stringify(fields)).attach('f', table, 'f.csv');
     expectProblem(await upload('/v1/solve', options).attach('f', table, 'g.csv'), 400, 'invalid-request', /two parts/);
     expectProblem(await upload('/v1/solve', { ...options, functions: { f: 'x' } }), 400, 'invalid-request', /both/);
     expectProblem(await upload('/v1/batch', options), 400, 'invalid-request', /takes no files/);
@@ -214,8 +201,8 @@ describe('uploads', () => {
 
 describe('operations', () => {
   it('keep a plain request id, and make one otherwise', async () => {
-    await http.get('/v1/methods').set('x-request-id', 'trace-17').expect('x-request-id', 'trace-17');
-    await http
+    await server.http.get('/v1/methods').set('x-request-id', 'trace-17').expect('x-request-id', 'trace-17');
+    await server.http
       .get('/v1/methods')
       .set('x-request-id', '<b>')
       .expect('x-request-id', /^[0-9a-f-]{36}$/);
@@ -229,18 +216,18 @@ describe('operations', () => {
       'queue_wait_seconds_count{pool="requests"}',
       'http_request_duration_seconds_count{route="/v1/solve",status="200"}',
     ];
-    const before = await Promise.all(series.map(api.metric));
+    const before = await Promise.all(series.map(server.metric));
     await solve(GROWTH);
-    expect(await Promise.all(series.map(api.metric))).toEqual(before.map((count) => count + 1));
+    expect(await Promise.all(series.map(server.metric))).toEqual(before.map((count) => count + 1));
   });
 
   it('serve the reference with its scripts', async () => {
-    const { text } = await http.get('/docs').expect(200);
+    const { text } = await server.http.get('/docs').expect(200);
     const scripts = [...text.matchAll(/src="([^"]+)"/g)].map(([, path]) => new URL(path, `${server.url}/docs`));
     expect(scripts.length).toBeGreaterThan(0);
     for (const script of scripts) {
       expect(script.origin).toBe(server.url);
-      await http.head(script.pathname).expect(200);
+      await server.http.head(script.pathname).expect(200);
     }
   });
 });

@@ -1,25 +1,22 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { job as jobSchema } from '../../src/contract/jobs.js';
 import { readCase } from '../support/cases.js';
-import { freePort, killProcesses, removeFolder, startRedis, temporaryFolder, withRedis } from '../support/processes.js';
-import { startServer } from '../support/server.js';
-import { client, ENDLESS, expectGrowth, expectProblem, expectSweep, GROWTH, sweep } from './client.js';
+import { startRedis, STORES } from '../support/redis.js';
+import { ENDLESS, expectGrowth, expectSweep, GROWTH, sweep } from '../support/requests.js';
+import { sharedFolder, startServer } from '../support/server.js';
+import { client, expectProblem } from '../support/client.js';
 
-describe.each(withRedis() ? ['sqlite', 'redis'] : ['sqlite'])('jobs in %s', (store) => {
-  const folder = temporaryFolder();
+describe.each(STORES)('jobs in %s', (store) => {
+  const folder = sharedFolder();
   let server, api, http;
 
   beforeAll(async () => {
-    const REDIS_URL = store === 'redis' ? (await startRedis(folder, await freePort())).url : '';
+    const REDIS_URL = store === 'redis' ? (await startRedis(folder)).url : '';
     server = await startServer({ REDIS_URL, API_KEYS: 'mine,theirs', JOB_QUEUE_DEPTH: '100' });
     api = client(server.url, 'mine');
     http = api.http;
   });
-  afterAll(async () => {
-    await server.stop();
-    await killProcesses();
-    removeFolder(folder);
-  });
+  afterAll(() => server?.stop());
 
   it('are accepted, run, and kept for a day or until removed', async () => {
     const { body, headers } = await api.offer('solve', GROWTH).expect(202);

@@ -1,28 +1,20 @@
 // Valid requests to every route, and seeded ways of damaging them.
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import type { Random } from '../../bench/trust/random.js';
 import { describeMethods } from '../../src/contract/methods.js';
+import { examplePath, EXAMPLES } from '../support/examples.js';
 import { RESERVOIRS, syntheticTest } from '../welltest/reservoirs.js';
-import { ROOT } from '../support/processes.js';
 
 export interface Sample {
   request: Record<string, unknown>;
   files?: Record<string, Buffer>;
 }
 
-const folder = join(ROOT, 'examples');
-const examples = readdirSync(folder)
-  .filter((file) => file.endsWith('.json'))
-  .map((file) => JSON.parse(readFileSync(join(folder, file), 'utf8')));
-
 const examplesOf = (route): Sample[] =>
-  examples
-    .filter(({ operation }) => operation === route)
-    .map(({ request, files }) => ({
-      request,
-      files: files && Object.fromEntries(Object.keys(files).map((k) => [k, readFileSync(join(folder, files[k]))])),
-    }));
+  EXAMPLES.filter(({ operation }) => operation === route).map(({ request, files }) => ({
+    request,
+    files: files && Object.fromEntries(Object.keys(files).map((k) => [k, readFileSync(examplePath(files[k]))])),
+  }));
 
 const samples = { f: Buffer.from('x,f\n0,1\n0.25,2\n0.5,0\n0.75,1\n1,1\n') };
 const sampled = { domain: [0, 1], functions: { f: { interpolation: 'linear', columns: { x: 1, y: 'f' } } } };

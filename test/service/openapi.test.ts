@@ -3,19 +3,17 @@ import { copyFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import openapiTypes, { astToString } from 'openapi-typescript';
-import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { removeFolder, ROOT, temporaryFolder } from '../support/processes.js';
-import { startServer } from '../support/server.js';
+import { beforeAll, expect, it } from 'vitest';
+import { ROOT } from '../support/processes.js';
+import { sharedFolder, sharedServer } from '../support/server.js';
 
 const run = promisify(execFile);
 const tool = (path, args, options) => run(process.execPath, [join(ROOT, 'node_modules', path), ...args], options);
-let server, document;
+const server = sharedServer();
+const folder = sharedFolder();
+let document;
 
-beforeAll(async () => {
-  server = await startServer();
-  document = (await server.http.get('/openapi.json').expect(200)).body;
-});
-afterAll(() => server.stop());
+beforeAll(async () => void (document = (await server.http.get('/openapi.json').expect(200)).body));
 
 it('openapi/openapi.json is current, or else `npm run openapi` rewrites it', async () => {
   await expect(`${JSON.stringify(document, null, 2)}\n`).toMatchFileSnapshot('../../openapi/openapi.json');
@@ -38,8 +36,6 @@ it('passes the linter', async () => {
 });
 
 it('generates a client that type-checks and works', async () => {
-  const folder = temporaryFolder();
-  onTestFinished(() => removeFolder(folder));
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   writeFileSync(join(folder, 'api.d.mts'), astToString(await openapiTypes(document)));
   copyFileSync(new URL('fixtures/generated-client.mts', import.meta.url), join(folder, 'client.mts'));

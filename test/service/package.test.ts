@@ -1,15 +1,17 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { beforeAll, describe, expect, it, vi } from 'vitest';
 import { ProgressBar } from '../../src/command/progress-bar.js';
-import { killProcesses, launch, removeFolder, ROOT, startProcess, temporaryFolder } from '../support/processes.js';
-import { blocksOf, readPage } from '../support/shell.js';
-import { client, ENDLESS, expectGrowth, GROWTH } from './client.js';
+import { launch, ROOT, startProcess } from '../support/processes.js';
+import { ENDLESS, expectGrowth, GROWTH } from '../support/requests.js';
+import { sharedFolder } from '../support/server.js';
+import { blocksOf, readPage } from '../support/manual.js';
+import { client } from '../support/client.js';
 
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
-const project = temporaryFolder();
+const project = sharedFolder();
 const installed = join(project, 'node_modules/resolvent');
 const command = join(installed, manifest.bin.resolvent);
 
@@ -35,11 +37,6 @@ beforeAll(() => {
     mkdirSync(dirname(join(project, 'node_modules', name)), { recursive: true });
     symlinkSync(join(ROOT, 'node_modules', name), join(project, 'node_modules', name));
   }
-});
-
-afterAll(async () => {
-  await killProcesses();
-  removeFolder(project);
 });
 
 describe('the installed command', () => {
@@ -108,7 +105,7 @@ it('the installed library has types and the four operations', () => {
 });
 
 it('the installed library runs the snippet of docs/api.md', () => {
-  const [snippet] = blocksOf(readPage('api.md'), 'ts');
+  const [snippet] = blocksOf(readPage('docs/api.md'), 'ts');
   const { stdout } = node(['--input-type=module', '--eval', `${snippet} console.log(solution.u[0]);`]);
   expect(Number(stdout)).toBeCloseTo(Math.E, 7);
 });

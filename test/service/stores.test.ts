@@ -1,39 +1,28 @@
-import { copyFileSync, mkdirSync, readFileSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DatabaseSync } from '@photostructure/sqlite';
 import { Redis } from 'ioredis';
 import { pino } from 'pino';
-import { afterAll, describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { planRequest } from '../../src/contract/plan.js';
 import { readConfig } from '../../src/service/config.js';
 import { RedisStore } from '../../src/service/jobs/redis-store.js';
 import { SqliteStore } from '../../src/service/jobs/sqlite-store.js';
-import { freePort, killProcesses, removeFolder, startRedis, temporaryFolder, withRedis } from '../support/processes.js';
-import { startServer } from '../support/server.js';
-import { client, eventually, expectGrowth, expectSweep, GROWTH, sweep } from './client.js';
+import { startRedis, STORES, WITH_REDIS } from '../support/redis.js';
+import { expectGrowth, expectSweep, GROWTH, sweep } from '../support/requests.js';
+import { sharedFolder, startServer } from '../support/server.js';
+import { eventually } from '../support/client.js';
 
-const root = temporaryFolder();
+const root = sharedFolder();
+const newFolder = () => mkdtempSync(join(root, 'store-'));
 const log = pino({ level: 'silent' });
 const fixture = (name) => new URL(`fixtures/${name}`, import.meta.url);
-const redisAvailable = withRedis();
-let folders = 0;
-
-afterAll(async () => {
-  await killProcesses();
-  removeFolder(root);
-});
-
-function newFolder() {
-  const folder = join(root, String(folders++));
-  mkdirSync(folder);
-  return folder;
-}
 
 async function openStore(kind, variables = {}) {
   const config = readConfig({ DATA_DIR: newFolder(), ...variables });
   const store =
     kind === 'redis'
-      ? await RedisStore.open((await startRedis(config.DATA_DIR, await freePort())).url, config, log)
+      ? await RedisStore.open((await startRedis(config.DATA_DIR)).url, config, log)
       : await SqliteStore.open(config, log);
   onTestFinished(() => store.close());
   return store;
@@ -47,7 +36,7 @@ const newJob = async (id, route, request, idempotencyKey?) => ({
 });
 const text = (bodies) => bodies.map((body) => Buffer.from(body).toString());
 
-describe.each(redisAvailable ? ['sqlite', 'redis'] : ['sqlite'])('the %s store', (kind) => {
+describe.each(STORES)('the %s store', (kind) => {
   it('keeps the first result of each part, and nothing after a cancellation', async () => {
     const store = await openStore(kind);
     await store.submit(await newJob('a', 'batch', sweep(2)));
@@ -109,10 +98,9 @@ describe('jobs stored in format 1', () => {
   async function expectCarriedOn(variables) {
     const server = await startServer(variables);
     onTestFinished(server.stop);
-    const api = client(server.url);
-    expectGrowth((await api.ended(DONE)).result);
-    expect(await api.submit('batch', sweep(3), { 'idempotency-key': 'sweep' })).toBe(UNDER_WAY);
-    expectSweep((await api.ended(UNDER_WAY)).result, 3);
+    expectGrowth((await server.ended(DONE)).result);
+    expect(await server.submit('batch', sweep(3), { 'idempotency-key': 'sweep' })).toBe(UNDER_WAY);
+    expectSweep((await server.ended(UNDER_WAY)).result, 3);
   }
 
   it('are carried on from SQLite', async () => {
@@ -121,8 +109,8 @@ describe('jobs stored in format 1', () => {
     await expectCarriedOn({ DATA_DIR });
   });
 
-  it.runIf(redisAvailable)('are carried on from Redis, which leaves those of a later format alone', async () => {
-    const { url } = await startRedis(newFolder(), await freePort());
+  it.runIf(WITH_REDIS)('are carried on from Redis, which leaves those of a later format alone', async () => {
+    const { url } = await startRedis(newFolder());
     const redis = new Redis(url);
     onTestFinished(() => redis.disconnect());
     for (const [command, ...args] of JSON.parse(readFileSync(fixture('format-1.redis.json'), 'utf8')))

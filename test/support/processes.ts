@@ -1,7 +1,6 @@
-import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -45,28 +44,4 @@ export async function startProcess(main: string, command: 'serve' | 'worker', va
 
 export async function killProcesses() {
   await Promise.all([...children].map((child) => (child.kill('SIGKILL'), once(child, 'close'))));
-}
-
-/** Whether to run the tests that need Redis. In CI they always run, and so fail if it is missing. */
-export function withRedis(): boolean {
-  if (process.env.CI || !spawnSync('redis-server', ['--version']).error) return true;
-  console.warn('redis-server is not installed, so the tests that need it are skipped.');
-  return false;
-}
-
-export async function freePort(): Promise<number> {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
-}
-
-/** A Redis with its append-only file in `folder`. Started again on the same port and folder, it carries on. */
-export async function startRedis(folder: string, port: number) {
-  const args = ['--bind', '127.0.0.1', '--port', String(port), '--dir', folder, '--appendonly', 'yes', '--save', ''];
-  return {
-    ...(await launch('redis-server', args, {}, 'Ready to accept connections')),
-    url: `redis://127.0.0.1:${port}`,
-  };
 }

@@ -1,17 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { afterAll, beforeAll, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { describeMethods } from '../../src/contract/methods.js';
 import { renderSvg } from '../../src/formats/svg/document.js';
 import { Reader } from '../../web/form/draft.js';
 import { equationDraft, readEquation } from '../../web/form/equation-draft.js';
-import { ROOT } from '../support/processes.js';
-import { startServer } from '../support/server.js';
-
-const folder = join(ROOT, 'examples');
-const examples = readdirSync(folder)
-  .filter((file) => file.endsWith('.json'))
-  .map((file) => ({ file, ...JSON.parse(readFileSync(join(folder, file), 'utf8')) }));
+import { examplePath, EXAMPLES } from '../support/examples.js';
+import { sharedServer } from '../support/server.js';
 
 /** What the summaries say the solutions are. */
 const SOLUTIONS = {
@@ -22,15 +15,13 @@ const SOLUTIONS = {
   'nonlocal-star.json': ([x, y]) => Math.exp(x / 2) * Math.cos(Math.PI * y),
 };
 
-let server;
-beforeAll(async () => void (server = await startServer()));
-afterAll(() => server.stop());
+const server = sharedServer();
 
-it.each(examples)('$file is answered and drawn', async ({ file, operation, request, files }) => {
+it.each(EXAMPLES)('$file is answered and drawn', async ({ file, operation, request, files }) => {
   const call = server.http.post(`/v1/${operation}`);
   if (files) call.field('options', JSON.stringify(request));
   else call.send(request);
-  for (const [part, path] of Object.entries(files ?? {})) call.attach(part, join(folder, path));
+  for (const [part, path] of Object.entries(files ?? {})) call.attach(part, examplePath(path));
   const { status, body: answer } = await call;
   expect(status, answer.detail).toBe(200);
   expect(renderSvg({ operation, request, answer })).not.toMatch(/NaN|Infinity|undefined/);
@@ -42,7 +33,7 @@ it.each(examples)('$file is answered and drawn', async ({ file, operation, reque
   expect(Math.max(...errors)).toBeLessThanOrEqual(answer.errorEstimate.absolute);
 });
 
-it.each(examples.filter(({ request }) => request.domain))('$file passes through the form unchanged', (example) => {
+it.each(EXAMPLES.filter(({ request }) => request.domain))('$file passes through the form unchanged', (example) => {
   expect(readEquation(new Reader(equationDraft(example.request)))).toEqual({
     operation: example.operation,
     body: example.request,
@@ -50,9 +41,9 @@ it.each(examples.filter(({ request }) => request.domain))('$file passes through 
 });
 
 it('shows all ten papers, and every method whose resolution can be set', () => {
-  expect(new Set(examples.flatMap(({ paper }) => paper ?? [])).size).toBe(10);
+  expect(new Set(EXAMPLES.flatMap(({ paper }) => paper ?? [])).size).toBe(10);
   const named = describeMethods().methods.filter(({ resolution }) => resolution.length > 0);
-  expect(examples.map(({ request }) => request.method?.name)).toEqual(
+  expect(EXAMPLES.map(({ request }) => request.method?.name)).toEqual(
     expect.arrayContaining(named.map(({ name }) => name)),
   );
 });

@@ -2,12 +2,12 @@ import { execFile } from 'node:child_process';
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Reader } from '../../web/form/draft.js';
 import { readEquation } from '../../web/form/equation-draft.js';
 import { SNIPPETS } from '../../web/results/snippets.js';
-import { removeFolder, ROOT, temporaryFolder } from '../support/processes.js';
-import { startServer } from '../support/server.js';
+import { examplePath } from '../support/examples.js';
+import { sharedFolder, sharedServer } from '../support/server.js';
 
 const PLAIN = { equation: 'u(x) = 1', domain: '0, 1', method: 'auto' };
 
@@ -47,15 +47,13 @@ describe('the form', () => {
   });
 });
 
+const folder = sharedFolder();
+const server = sharedServer({ API_KEYS: 'secret' });
+
 describe.each([
   ['curl', 'sh', 'call.sh'],
   ['TypeScript', process.execPath, 'call.mjs'],
 ])('code copied as %s', (language, program, script) => {
-  const folder = temporaryFolder();
-  let server;
-  beforeAll(async () => void (server = await startServer({ API_KEYS: 'secret' })));
-  afterAll(() => server.stop().then(() => removeFolder(folder)));
-
   async function run(route, body, files?) {
     writeFileSync(
       join(folder, script),
@@ -70,7 +68,7 @@ describe.each([
     expect((await run('solve', request)).solution.u[0]).toBeCloseTo(Math.E, 7);
     const files = { pressure: "well's gauge; $1.csv", rate: 'rate, daily.csv' };
     for (const [part, name] of Object.entries(files)) {
-      copyFileSync(join(ROOT, `examples/well-test/${part}.csv`), join(folder, name));
+      copyFileSync(examplePath(`well-test/${part}.csv`), join(folder, name));
     }
     expect((await run('deconvolve', { initialPressure: 5000 }, files)).initialPressure).toBe(5000);
   });

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
-import { ENDLESS } from '../service/client.js';
-import { ROOT } from '../support/processes.js';
+import { examplePath } from '../support/examples.js';
+import { ENDLESS } from '../support/requests.js';
 import { startServer } from '../support/server.js';
 import { equationDraft } from '../../web/form/equation-draft.js';
 import { launchBrowser, withBrowser } from './browser.js';
@@ -10,7 +9,7 @@ import { launchBrowser, withBrowser } from './browser.js';
 const KEY = 'test-key';
 const MARKUP = '<img src=x onerror=alert(1)>';
 const eventually = (read) => expect.poll(read, { timeout: 30_000 });
-const wellFile = (name) => readFileSync(join(ROOT, 'examples/well-test', name), 'utf8');
+const wellFile = (name) => readFileSync(examplePath(`well-test/${name}`), 'utf8');
 
 // The tests share one tab, and the first of them gives it the key.
 describe.runIf(withBrowser())('the playground', () => {

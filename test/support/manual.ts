@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { ROOT } from './processes.js';
 import { compiledCommand } from './server.js';
 
-export const readPage = (name: string) => readFileSync(join(ROOT, 'docs', name), 'utf8');
+export const readPage = (path: string) => readFileSync(join(ROOT, path), 'utf8');
 
 export const blocksOf = (page: string, language: string) =>
   [...page.matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm'))].map(([, block]) => block);
