@@ -1,14 +1,11 @@
 import { Workspace } from './kernel/workspace.js';
+import { BorrowedWorkspace } from './spare-workspaces.js';
 
 const SHORTEST = 32;
 /** Longer tables of twiddles are made afresh, so that one huge task leaves nothing behind. */
 const KEPT_TWIDDLES = 1 << 18;
 
-/** The size of the one workspace that is kept for reuse: enough for the history of a million steps. */
-const SPARE_CAPACITY = 5 * 2 ** 20;
-
 let keptTwiddles = new Float64Array(0);
-let spare: Workspace | undefined;
 
 /** The least length that can be transformed and holds `count` numbers. */
 export const fourierLength = (count: number): number => Math.max(SHORTEST, 2 ** (32 - Math.clz32(count - 1)));
@@ -50,19 +47,16 @@ export function slotTurns(slot: number, length: number): number {
  * the usual extra pass for real data. With two lanes that is several times as fast as the JavaScript packages.
  */
 export class FourierSpace {
-  private readonly workspace: Workspace;
+  private readonly workspace: Workspace | BorrowedWorkspace;
   private readonly twiddles: number;
-  private readonly borrowed: boolean;
 
   /**
    * It can hand out `capacity` numbers in all, and transform up to `longest` of them at once. A caller that will
-   * `release` it may `borrow` memory that was used before: touching fresh pages can cost more than the transforms.
+   * `release` it may `borrow` memory that was used before.
    */
   constructor(capacity: number, longest: number, borrow = false) {
     const size = capacity + longest / 2;
-    this.borrowed = borrow && size <= SPARE_CAPACITY;
-    this.workspace = this.borrowed ? (spare ?? new Workspace(SPARE_CAPACITY)).reset() : new Workspace(size);
-    if (this.borrowed) spare = undefined;
+    this.workspace = borrow ? new BorrowedWorkspace(size) : new Workspace(size);
     const table = this.workspace.take(longest / 2);
     fillTwiddles(table);
     this.twiddles = table.byteOffset;
@@ -70,13 +64,12 @@ export class FourierSpace {
 
   /** A zeroed array. The other methods take only these, or parts of them. */
   take(length: number): Float64Array {
-    const values = this.workspace.take(length);
-    return this.borrowed ? values.fill(0) : values;
+    return this.workspace.take(length);
   }
 
   /** After this, neither the space nor its arrays may be used. */
   release(): void {
-    if (this.borrowed) spare = this.workspace;
+    if (this.workspace instanceof BorrowedWorkspace) this.workspace.release();
   }
 
   forward(values: Float64Array): void {

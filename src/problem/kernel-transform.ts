@@ -28,7 +28,7 @@ import { kernelModes, type KernelMode } from './kernel-family.js';
 /** The Laplace transform of a convolution kernel. */
 export interface KernelTransform {
   /** Writes the real part, the imaginary part and, if there is room, a bound on the rounding error. */
-  at(re: number, im: number, out: Float64Array): void;
+  readonly at: (re: number, im: number, out: Float64Array) => void;
   /** In X, for `compileComplex` and `laplaceFunction`. */
   readonly expr: Expr;
   /** It is analytic right of this, which is at most `precision` too large. */

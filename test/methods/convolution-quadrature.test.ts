@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Budget } from '../../src/budget.js';
+import { call, LAG, mul, neg } from '../../src/language/expression.js';
+import { QuadratureKernel } from '../../src/methods/convolution-quadrature/kernel.js';
 import { addPowerWeights, fourierWeights } from '../../src/methods/convolution-quadrature/weights.js';
 import * as Complex from '../../src/numerics/complex.js';
 import { besselJ, erf, erfcx, gamma, mittagLeffler } from '../../src/numerics/special/index.js';
@@ -20,8 +22,16 @@ describe('the weights', () => {
       const value = Complex.div(Complex.ONE, Complex.sqrt(Complex.complex(re, im)));
       out.set([value.re, value.im]);
     };
-    const byFourier = fourierWeights(rootOfReciprocal, 0, grid, 3000, new Budget())!;
+    const byFourier = fourierWeights(rootOfReciprocal, 0, grid, 3000, new Budget())!.weights;
     expect(Math.max(...bySeries.map((weight, n) => Math.abs(byFourier[n] / weight - 1)))).toBeLessThan(2e-13);
+  });
+
+  it.each([1, 2, 3, 4, 5, 6])('of order %i agree at long lags with those from a line in the transform', (order) => {
+    const grid = { order, steps: 9000, step: 0.001 };
+    const kernel = new QuadratureKernel(mul(call('exp', neg(LAG)), call('log', LAG)), 9);
+    const [listed, { tail }] = [kernel.weights(grid, 9000, new Budget())!, kernel.stepWeights(grid, new Budget())!];
+    for (const lag of [256, 700, 5000, 8999])
+      expect(Math.abs(tail!.weightAt(lag) - listed.weights[lag])).toBeLessThan(1e-15);
   });
 
   it('of the plain integral at order 2 are h (1 - 3^-(n + 1))', () => {
@@ -72,6 +82,28 @@ describe('convolution quadrature with a fixed step', () => {
     const error = expectHonest(answer, relaxed);
     expect(answer.status).toBe('fixed');
     expect(answer.errorEstimate.absolute).toBeLessThan(Math.max(30 * error, 1e-10));
+  });
+});
+
+describe('convolution quadrature with very many steps', () => {
+  const convolved = (kernel: string, end: number) => ({
+    expression: `int(${kernel}*cos(s), s, 0, x)`,
+    domain: [0, end],
+  });
+  const given = (laplace: string, end: number) => ({ ...convolved('k(x-s)', end), functions: { k: { laplace } } });
+  it.each<[string, number, number, object, Truth]>([
+    ['a power', 2, 150_000, RELAXATION, relaxed],
+    ['a power, down to rounding', 6, 66_000, RELAXATION, relaxed],
+    ['a nonlinear equation', 1, 70_000, { equation: 'u(x) = int(1 + u(s)^2, s, 0, x)', domain: [0, 1] }, Math.tan],
+    ['a growing kernel', 3, 66_000, given('1/(s-2)', 5), (x) => (2 * exp(2 * x) - 2 * cos(x) + sin(x)) / 5],
+    ['a slow wave', 2, 66_000, given('1/sqrt(s^2+1)', 20), (x) => x * besselJ(0, x)],
+    ['a fast wave', 4, 30_000, convolved('sin(90*(x-s))', 10), (x) => (90 * (cos(x) - cos(90 * x))) / 8099],
+    ['a kernel that rises like a high power', 6, 5000, given('720*(1+1/s^2)/s^6', 1), (x) => x ** 6],
+    ['a delay', 2, 9000, given('exp(-s)/s^3', 3), (x) => (x > 1 ? x - 1 - sin(x - 1) : 0)],
+  ])('takes %s at order %i with %i', (_, order, steps, request, truth) => {
+    const answer = answerTo({ ...request, points: 8, ...by({ order, steps }) });
+    const error = expectHonest(answer, truth);
+    expect(answer.errorEstimate.absolute).toBeLessThan(Math.max(10 * error, 1e-10 * Math.max(1, truth(5))));
   });
 });
 

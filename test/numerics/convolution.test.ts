@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { FourierSpace, slotTurns } from '../../src/numerics/fft.js';
-import { History } from '../../src/numerics/history.js';
+import { History } from '../../src/numerics/history/history.js';
+import { SmoothTail } from '../../src/numerics/history/smooth-tail.js';
 import { gmres } from '../../src/numerics/krylov.js';
 import { toeplitzPreconditioner, toeplitzProduct } from '../../src/numerics/toeplitz.js';
 
@@ -83,5 +84,33 @@ describe('history sums', () => {
       }
       expect(Math.hypot(sums[0][n] - direct[0], sums[1][n] - direct[1])).toBeLessThan(1e-11);
     }
+  });
+});
+
+describe('a history with a smooth tail', () => {
+  const weightAt = (lag: number) => (lag + 1) ** -0.7 * Math.cos(lag / 5000);
+
+  it.each([2048, 8192, 20_001, 131_077])('agrees with direct sums over %i steps', (length) => {
+    const weights = Float64Array.from({ length: 384 }, (_, lag) => weightAt(lag));
+    const tail = new SmoothTail(weightAt, length);
+    expect(tail.isWithin(() => 1e-13)).toBe(true);
+    const [source, sums, gains] = [scattered(length, 0.9), new Float64Array(length), scattered(length, 0.3)];
+    const history = new History([{ source: 0, target: 0, weights, tail }], [source], [sums], length);
+    for (let n = 0; n < length; n += 777) {
+      const some = gains.slice(n, n + 777).map((gain) => gain / 10);
+      history.feedBack(n, n + some.length, some);
+    }
+    history.release();
+    const given = scattered(length, 0.9);
+    for (const n of [1, 255, 256, 383, 384, 385, 1554, length >> 1, Math.floor(0.83 * length), length - 1]) {
+      const direct = source.subarray(0, n).reduce((total, value, j) => total + weightAt(n - j) * value, 0);
+      expect(Math.abs(sums[n] - direct)).toBeLessThan(3e-14);
+      expect(source[n]).toBeCloseTo(given[n] + (gains[n] / 10) * direct, 13);
+    }
+  });
+
+  it('knows weights that are too rough for it', () => {
+    expect(new SmoothTail((lag) => Math.cos(lag / 100), 100_000).isWithin(() => 1e-9)).toBe(false);
+    expect(new SmoothTail((lag) => Math.abs(lag - 33_333), 100_000).isWithin(() => 1e-3)).toBe(false);
   });
 });

@@ -15,12 +15,8 @@ export const expansionAt = ({ terms, rate }: StartExpansion, t: number): number 
 /** Writes minus the expansion into zeroed values, at nodes `from` and later. */
 export function writeNegated(values: Float64Array, from: number, { terms, rate }: StartExpansion, step: number): void {
   const part = values.subarray(0, Math.min(values.length, Math.ceil(DAMPED_OUT / (rate * step))));
-  addPowerSum(
-    part,
-    from,
-    terms.map((term) => ({ ...term, plain: -term.plain })),
-    step,
-  );
+  const negated = terms.map((term) => ({ ...term, plain: -term.plain }));
+  addPowerSum(part, from, negated, step);
   if (rate > 0) for (let n = from; n < part.length; n++) part[n] *= Math.exp(-rate * n * step);
 }
 

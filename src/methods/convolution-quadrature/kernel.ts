@@ -9,12 +9,17 @@ import { kernelTransform, type KernelTransform } from '../../problem/kernel-tran
 import type { StartExpansion } from './expansion.js';
 import { addPowerSum, powerSumAt, type PowerTerm } from './power-sum.js';
 import { LOGARITHM, ofProduct, powersOf, shifted, union, type Powers } from './powers.js';
-import { addPowerWeights, circlePoints, fourierWeights, type Grid } from './weights.js';
+import { addSmooth } from './smooth-values.js';
+import { HEAD, SUM_ERROR, TAIL_FROM, withTail, type StepWeights } from './step-weights.js';
+import { transformTail, type TailFunction } from './transform-tail.js';
+import { addPowerWeights, circlePoints, fourierWeights, powerTail, type Grid } from './weights.js';
 
 export const NO_TRANSFORM =
   'it needs the Laplace transform of each kernel, given as such or derived from powers, logarithms, exponentials and sines';
 
 const CHUNK = 4096;
+/** A kernel with a smooth tail turns too slowly to matter on a panel of this share of the domain. */
+const CALM_SHARE = 2 ** -13;
 
 /** Whether a formula in LAG has a known transform. Only a finite part may be too singular to integrate. */
 export function canBeKernel(kernel: Expr, finitePart: boolean): boolean {
@@ -73,7 +78,7 @@ export class QuadratureKernel {
   private readonly closed?: readonly PowerTerm[];
   private readonly bySeries: boolean;
   private readonly inverses = new Map<string, DataFunction>();
-  private abscissa?: number;
+  private knownAbscissa?: number;
 
   constructor(
     kernel: Expr,
@@ -88,19 +93,28 @@ export class QuadratureKernel {
   }
 
   /** The first `count` weights, or undefined when the formula meets a singularity of the transform. */
-  weights(grid: Grid, count: number, budget: Budget): Float64Array | undefined {
+  weights(grid: Grid, count: number, budget: Budget): StepWeights | undefined {
+    const error = this.weightError(count);
     if (this.closed && this.bySeries) {
       const weights = new Float64Array(count);
       for (const { plain, power } of this.closed) addPowerWeights(weights, plain, power, grid);
-      return weights;
+      return { weights, error };
     }
-    this.abscissa ??= this.transform.abscissa(0.1 / this.reach);
-    return fourierWeights((re, im, out) => this.transform.at(re, im, out), this.abscissa, grid, count, budget);
+    const found = fourierWeights(this.transform.at, this.abscissa, grid, count, budget);
+    return found && { ...found, error };
+  }
+
+  /** The weights for a whole run. On a long one only the first are listed, if the rest are smooth. */
+  stepWeights(grid: Grid, budget: Budget): StepWeights | undefined {
+    const { steps } = grid;
+    const head = steps >= TAIL_FROM ? this.weights(grid, HEAD, budget) : undefined;
+    const tail = head && this.tail(grid);
+    return (tail && withTail(head, tail, steps)) ?? this.weights(grid, steps, budget);
   }
 
   /** The error of a sum with that many weights, relative to the sum of its terms' sizes. */
   weightError(count: number): number {
-    return Number.EPSILON * (this.bySeries ? 16 : 4 * Math.exp((38 * count) / (circlePoints(count) + count)));
+    return this.bySeries ? SUM_ERROR : 4 * Number.EPSILON * Math.exp((38 * count) / (circlePoints(count) + count));
   }
 
   /** What the making of the weights allocates for a moment. */
@@ -123,23 +137,54 @@ export class QuadratureKernel {
     return this.closed && rate === 0 ? rounding : rounding + gamma(power + 1) * this.inverse(power, rate).errorAt(t);
   }
 
-  /** Adds the convolution with an expansion to the values at nodes `from` and later. */
-  addMoments(values: Float64Array, from: number, { terms, rate }: StartExpansion, step: number): void {
+  /** Adds the convolution with an expansion to the values at nodes `from` and later. `calm` says that it has a tail. */
+  addMoments(values: Float64Array, from: number, { terms, rate }: StartExpansion, step: number, calm = false): void {
     const { closed } = this;
     if (closed && rate === 0) {
       const convolved = terms.flatMap(({ power, plain }) => closed.map((term) => convolvedPower(term, power, plain)));
       return addPowerSum(values, from, convolved, step);
     }
+    const parts = terms.map(({ power, plain }) => ({
+      inverse: this.inverse(power, rate),
+      factor: plain * gamma(power + 1),
+    }));
+    const widest = Math.floor(CALM_SHARE * values.length);
+    if (calm && widest >= 16) {
+      const at = (n: number): number =>
+        parts.reduce(
+          (total, { inverse, factor }) => total + factor * dataValue(inverse, Math.min(this.reach, n * step)),
+          0,
+        );
+      return addSmooth(values, from, at, widest);
+    }
     const [times, moments] = [new Float64Array(CHUNK), new Float64Array(CHUNK)];
     for (let first = from; first < values.length; first += CHUNK) {
       const count = Math.min(CHUNK, values.length - first);
       for (let i = 0; i < count; i++) times[i] = Math.min(this.reach, (first + i) * step);
-      for (const { power, plain } of terms) {
-        this.inverse(power, rate).evaluate(times, moments, count);
-        const factor = plain * gamma(power + 1);
+      for (const { inverse, factor } of parts) {
+        inverse.evaluate(times, moments, count);
         for (let i = 0; i < count; i++) values[first + i] += factor * moments[i];
       }
     }
+  }
+
+  /** A rate that the kernel does not outgrow. A high power of t counts, or its later weights would alias onto the first. */
+  private get abscissa(): number {
+    if (this.knownAbscissa !== undefined) return this.knownAbscissa;
+    const edge = Math.max(0, this.transform.abscissa(0.1 / this.reach));
+    const [near, far] = [0.5, 1].map((distance) => {
+      const out = new Float64Array(2);
+      this.transform.at(edge + distance / this.reach, (0.3 * distance) / this.reach, out);
+      return Math.hypot(...out);
+    });
+    const power = Math.min(16, Math.log2(near / far) || 0);
+    return (this.knownAbscissa = edge + (0.6 * Math.max(0, power - 1.5)) / this.reach);
+  }
+
+  private tail(grid: Grid): TailFunction | undefined {
+    if (!this.closed || !this.bySeries) return transformTail(this.transform.at, this.abscissa, grid);
+    const parts = this.closed.map(({ plain, power }) => powerTail(plain, power, grid));
+    return { at: (lag) => parts.reduce((total, part) => total + part(lag), 0) };
   }
 
   private inverse(power: number, rate: number): DataFunction {

@@ -1,7 +1,7 @@
 import { Failure, fieldFailure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
-import { toOuter } from '../../problem/convolution-system.js';
-import { sternest, witnessSteps, type Judges } from '../equal-steps/judges.js';
+import { toInner, toOuter } from '../../problem/convolution-system.js';
+import { isDecisive, sternest, witnessSteps, type Judges } from '../equal-steps/judges.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { union, type Powers } from './powers.js';
 import { runBytes, runScheme, solveStart, type Run, type Setup, type Start } from './run.js';
@@ -23,8 +23,10 @@ const FIRST_STEPS = 64;
 /** A caller's few steps may be far from the limit, and a judge with this many costs next to nothing. */
 const JUDGE_STEPS = 1024;
 const MOST_STEPS = 2 ** 21;
-/** From here on a run is judged by one of half its steps, at a quarter of the cost of one with twice as many. */
+/** From here on a run is judged by coarser ones, which cost a small share of one with twice its steps. */
 const JUDGED_BY_COARSER = 2 ** 16;
+/** How many times fewer steps a judge of high order is tried with. */
+const QUICK_JUDGE_RATIO = 32;
 /** A run that breaks down is tried again with more steps, up to this many. */
 const BREAKDOWN_STEPS = 2 ** 14;
 
@@ -68,6 +70,7 @@ export class Ladder implements Scheme {
   private steps = 0;
   /** The last two solutions, the finer first. */
   private rungs: QuadratureSolution[] = [];
+  private quickJudge?: QuadratureSolution;
 
   constructor(
     private readonly setup: Setup,
@@ -89,14 +92,18 @@ export class Ladder implements Scheme {
 
   solve(level: number): Approximation | undefined {
     const { steps, exponents } = this.options;
+    if (this.quickJudge && level > 0) return level === 1 ? this.quickJudge : undefined;
     // A higher order judges a low one far more closely, and shares none of its chance cancellations.
     const raised = level === 1 && this.fixed && this.order < DEFAULT_ORDER && this.options.order !== undefined;
     if (raised) [this.order, this.steps] = [DEFAULT_ORDER, this.steps >> 1];
     const resolving = this.survey.resolvingSteps(this.order);
     if (level === 0 && steps !== undefined) {
       const own = this.climb(steps, false);
-      const byCoarser = steps >= JUDGED_BY_COARSER && steps >= 2 * resolving;
-      return byCoarser ? this.judged(own, { half: this.solution(steps >> 1, false) }) : own;
+      if (steps < JUDGED_BY_COARSER || steps < 2 * resolving) return own;
+      this.quickJudge = this.findQuickJudge(own);
+      return this.quickJudge || this.isAskedNearStart(steps)
+        ? own
+        : this.judged(own, { half: this.solution(steps >> 1, false) });
     }
     if (resolving > MOST_STEPS / 2) {
       const detail = `The problem has features that about ${resolving} equal steps would be needed to follow.`;
@@ -115,6 +122,29 @@ export class Ladder implements Scheme {
     }
     const [half, quarter] = this.rungs;
     return this.judged(this.climb(next, true), { half, quarter });
+  }
+
+  /**
+   * A run of high order with far fewer steps, if at every point its own error is below its distance from `own` or the
+   * rounding of that. It then says as much as the limit itself would.
+   */
+  private findQuickJudge(own: QuadratureSolution): QuadratureSolution | undefined {
+    const order = Math.max(this.order, DEFAULT_ORDER);
+    const steps = Math.floor(own.steps / QUICK_JUDGE_RATIO);
+    if (this.survey.hasBreakpoints || steps < 4 * this.survey.resolvingSteps(order)) return undefined;
+    const [judge, half] = [steps, steps >> 1].map((count) => {
+      const { run } = this.run(order, count);
+      return run && run.reached > count ? new QuadratureSolution(this.setup, run) : undefined;
+    });
+    if (!judge || !half) return undefined;
+    judge.companion = half;
+    return isDecisive(judge, half, own, this.goal.points) ? judge : undefined;
+  }
+
+  /** Between its first nodes a grid may make the same error as its half, so only finer ones can judge it there. */
+  private isAskedNearStart(steps: number): boolean {
+    const { frame } = this.setup;
+    return toInner(frame, this.goal.points).some((x) => x > 0 && x * steps < 16 * frame.length);
   }
 
   private firstOmitted(covered: Powers): number {
@@ -138,9 +168,7 @@ export class Ladder implements Scheme {
   private solution(steps: number, mayRetry: boolean): QuadratureSolution {
     const { setup, order, options } = this;
     this.checkMemory(steps);
-    const grid = { order, steps, step: setup.frame.length / steps };
-    const start = options.exponents ? solveStart(setup, grid.step, this.basisFor(steps)) : this.tamedStart(steps);
-    const run = start && runScheme(setup, grid, start);
+    const { grid, start, run } = this.run(order, steps);
     if (run && run.reached > steps) return new QuadratureSolution(setup, run);
     if (start && !run && order > (options.order ?? 2) && (!mayRetry || steps >= BREAKDOWN_STEPS)) {
       this.order = options.order ?? 2;
@@ -150,9 +178,14 @@ export class Ladder implements Scheme {
     throw start && !run ? unstableWeights(order, steps) : breakdown(setup, grid, run);
   }
 
-  private tamedStart(steps: number): Start | undefined {
-    const wanted = this.fixed ? steps ** -this.order : this.goal.tolerance;
-    return tamedStart(this.setup, this.order, steps, this.survey.densitySizes, wanted);
+  private run(order: number, steps: number): { grid: Grid; start?: Start; run?: Run } {
+    const { setup } = this;
+    const grid = { order, steps, step: setup.frame.length / steps };
+    const wanted = this.fixed ? steps ** -order : this.goal.tolerance;
+    const start = this.options.exponents
+      ? solveStart(setup, grid.step, this.basisFor(steps))
+      : tamedStart(setup, order, steps, this.survey.densitySizes, wanted);
+    return { grid, start, run: start && runScheme(setup, grid, start) };
   }
 
   private basisFor(steps: number): StartBasis {

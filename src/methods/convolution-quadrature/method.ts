@@ -9,6 +9,7 @@ import { expressionSystem, type ExpressionSystem } from './expression.js';
 import { canBeKernel, NO_TRANSFORM, QuadratureKernel } from './kernel.js';
 import { Ladder, type QuadratureOptions } from './ladder.js';
 import { shifted } from './powers.js';
+import { RunMemory } from './run-memory.js';
 import { guessAt, type Setup } from './run.js';
 import { StartBlock } from './start.js';
 
@@ -58,7 +59,7 @@ function prepare(reading: ExpressionSystem, budget: Budget): Setup {
   const start = new StartBlock(system, MOST_START_NODES);
   const vanishing = shifted(powers.densities, Math.min(...kernels.map((kernel) => kernel.powers[0])))[0] > 0;
   const initial = vanishing && !system.equations.some(isFirstKind) ? initialValues(reading, start) : undefined;
-  return { frame, system, kernels, powers, start, initial, budget };
+  return { frame, system, kernels, powers, start, initial, memory: new RunMemory(), budget };
 }
 
 function plan(problem: Problem, goal: Goal, options: QuadratureOptions): Scheme {

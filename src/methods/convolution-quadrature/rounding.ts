@@ -5,13 +5,16 @@ import { luFactor, luSolve } from '../../numerics/dense.js';
 import { fieldInputs, termInputs } from '../../problem/convolution-system.js';
 import { expansionAt } from './expansion.js';
 import type { QuadratureKernel } from './kernel.js';
+import { wholePowers } from './power-sum.js';
 import type { Run, Setup } from './run.js';
-import { stepEquations } from './steppers.js';
-
-const CHECKPOINTS = 32;
+import { HEAD, PARTS, weightAt } from './step-weights.js';
+import { stepEquations } from './march.js';
 
 /** The starting weights are measured at these nodes. Further on they fade, or grow no faster than the integral. */
-const WEIGHED_NODES = [24, 64, 256, 1024];
+const WEIGHED_NODES = [24, 64, 256, HEAD];
+
+/** Of the weights and the sources in each part of the domain. */
+const SAMPLES = 128;
 
 /** Nearly dependent powers make large starting weights, which amplify the rounding of the first densities. */
 function startError(kernel: QuadratureKernel, run: Run, k: number): number {
@@ -21,12 +24,14 @@ function startError(kernel: QuadratureKernel, run: Run, k: number): number {
   const sizes = Float64Array.from(basis.exponents, (_, j) =>
     Math.abs(expansionAt(expansion, (basis.first + j) * step)),
   );
+  const { weights } = run.weights[k];
   const errors = WEIGHED_NODES.map((node) => {
     const n = Math.min(node, grid.steps);
     const defect = (power: number): number => {
-      let total = kernel.moment(power, rate, n * step);
-      for (let j = 1; j <= n; j++) total -= run.weights[k][n - j] * (j * step) ** power * Math.exp(-rate * j * step);
-      return total;
+      const powers = wholePowers(power);
+      let total = 0;
+      for (let j = 1; j <= n; j++) total += weights[n - j] * powers[j] * (rate ? Math.exp(-rate * j * step) : 1);
+      return kernel.moment(power, rate, n * step) - step ** power * total;
     };
     return basis.weights(defect, step).reduce((total, weight, j) => total + Math.abs(weight) * sizes[j], 0);
   });
@@ -37,19 +42,18 @@ function startError(kernel: QuadratureKernel, run: Run, k: number): number {
 function sumErrors({ kernels }: Setup, run: Run, k: number, nodes: readonly number[]): number[] {
   const [kernel, weights, sources] = [kernels[k], run.weights[k], run.sources[k]];
   const fromStart = startError(kernel, run, k);
-  let [n, mass, largest] = [0, 0, 0];
+  let [n, error, largest] = [0, 0, 0];
   return nodes.map((node) => {
     // Sizes change slowly along a long grid, so a sample of it serves.
-    const stride = Math.ceil((node - n) / 1024);
-    for (; n < node; n += n < 64 ? 1 : stride) {
-      mass += Math.abs(weights[n]) * (n < 64 ? 1 : stride);
+    const longest = Math.ceil((node - n) / SAMPLES);
+    for (let stride = 1; n < node; n += stride) {
+      stride = Math.min(longest, 1 + (n >> 6), node - n);
+      error += (weights.error * Math.abs(weightAt(weights, n)) + (weights.strayAt?.(n) ?? 0)) * stride;
       largest = Math.max(largest, Math.abs(sources[n + 1]));
     }
     const { terms, rate } = run.expansions[k];
     const moments = terms.map(({ power, plain }) => Math.abs(plain) * kernel.momentError(power, rate, node * run.step));
-    return (
-      kernel.weightError(run.grid.steps) * mass * largest + moments.reduce((total, error) => total + error, fromStart)
-    );
+    return moments.reduce((total, part) => total + part, fromStart + error * largest);
   });
 }
 
@@ -61,12 +65,12 @@ export function roundingErrors(setup: Setup, run: Run): Float64Array[] {
   const equations = stepEquations(system, run.weights);
   const slopes = [fields, terms].map((inputs) => equations.flatMap((e) => inputs.map((input) => partial(e, input))));
   const program = compile([...equations, ...slopes.flat()], [X, ...fields, ...terms], 1);
-  const nodes = Array.from({ length: CHECKPOINTS }, (_, i) =>
-    Math.min(steps, Math.max(run.basis.last + 1, Math.ceil((steps * (i + 1)) / CHECKPOINTS))),
+  const nodes = Array.from({ length: PARTS }, (_, i) =>
+    Math.min(steps, Math.max(run.basis.last + 1, Math.ceil((steps * (i + 1)) / PARTS))),
   );
   const errors = terms.map((_, k) => sumErrors(setup, run, k, nodes));
   const size = fields.length;
-  const bounds = fields.map(() => new Float64Array(CHECKPOINTS));
+  const bounds = fields.map(() => new Float64Array(PARTS));
   nodes.forEach((node, part) => {
     program.inputs[0][0] = node * run.step;
     [...run.fields, ...run.sums].forEach((values, i) => (program.inputs[1 + i][0] = values[node]));

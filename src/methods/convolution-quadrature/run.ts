@@ -1,16 +1,18 @@
 import type { Budget } from '../../budget.js';
 import { X } from '../../language/expression.js';
 import { valueOf } from '../../language/program.js';
-import { historyBytes } from '../../numerics/history.js';
-import { addMultiple } from '../../numerics/krylov.js';
+import { historyBytes } from '../../numerics/history/fourier-levels.js';
 import type { ConvolutionSystem } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import { writeNegated, type StartExpansion } from './expansion.js';
 import type { StartPowers } from './exponents.js';
 import type { QuadratureKernel } from './kernel.js';
+import { LinearStepper } from './linear-stepper.js';
+import { historyOf, STRIDE, type March } from './march.js';
+import { NewtonStepper } from './newton-stepper.js';
+import type { RunMemory } from './run-memory.js';
 import type { StartBasis } from './start-basis.js';
 import type { StartBlock, StartRule } from './start.js';
-import { historyOf, linearStepper, NewtonStepper, STRIDE, type March } from './steppers.js';
 import type { Grid } from './weights.js';
 
 /** The part of a normal form that says where the nodes are and how to search there. */
@@ -25,10 +27,11 @@ export interface Setup {
   readonly start: StartBlock;
   /** The fields at X = 0, when the equations give them there. */
   readonly initial?: readonly number[];
+  readonly memory: RunMemory;
   readonly budget: Budget;
 }
 
-/** The scheme's solution at the nodes of one grid. */
+/** The scheme's solution at the nodes of one grid. The next long run overwrites a long run's sources and sums. */
 export interface Run extends March {
   readonly grid: Grid;
   readonly basis: StartBasis;
@@ -79,7 +82,6 @@ function startRule(kernel: QuadratureKernel, step: number, basis: StartBasis, ra
 
 export function solveStart(setup: Setup, step: number, basis: StartBasis, rate = 0): Start | undefined {
   const { frame, initial, start } = setup;
-
   const rules = setup.kernels.map((kernel) => startRule(kernel, step, basis, rate));
   const fields = setup.system.equations.map((_, i) => {
     const first = initial?.[i] ?? guessAt(frame, i, step, frame.linear ? 0 : 1);
@@ -101,32 +103,26 @@ export function solveStart(setup: Setup, step: number, basis: StartBasis, rate =
 export function runScheme(setup: Setup, grid: Grid, start: Start): Run | undefined {
   const { system, kernels, budget } = setup;
   const { steps, step } = grid;
-  const weights = kernels.map((kernel) => kernel.weights(grid, steps, budget));
+  const weights = kernels.map((kernel) => kernel.stepWeights(grid, budget));
   if (!weights.every((own) => own !== undefined)) return undefined;
-  const byNode = (): Float64Array => new Float64Array(steps + 1);
-  const march = {
-    step,
-    weights,
-    fields: start.fields.map(byNode),
-    sources: kernels.map(byNode),
-    sums: kernels.map(byNode),
-  };
+  const arrays = setup.memory.take(steps + 1, start.fields.length, 2 * kernels.length);
+  const [fields, sources] = [start.fields, kernels].map(({ length }) => arrays.splice(0, length));
+  const march = { step, weights, fields, sources, sums: arrays };
   const { basis, expansions } = start;
   const first = basis.last + 1;
   start.fields.forEach((values, i) => march.fields[i].set(values));
   expansions.forEach((expansion, k) => {
     writeNegated(march.sources[k], first, expansion, step);
-    kernels[k].addMoments(march.sums[k], first, expansion, step);
-    addMultiple(march.sums[k], weights[k][0], march.sources[k]);
+    kernels[k].addMoments(march.sums[k], first, expansion, step, weights[k].tail !== undefined);
   });
   const simple = setup.frame.linear && system.equations.length === 1 && kernels.length === 1;
   const history = historyOf(march);
-  const advance = simple ? linearStepper(system, march, history) : new NewtonStepper(system, march, history).advance;
+  const stepper = new (simple ? LinearStepper : NewtonStepper)(system, march, history);
   let reached = first;
   for (let goal = first; reached === goal && goal <= steps;) {
     budget.check(reached / steps);
-    goal = Math.min(steps + 1, reached + STRIDE);
-    reached = advance(reached, goal);
+    goal = Math.min(steps + 1, reached + STRIDE - ((reached - 1) % STRIDE));
+    reached = stepper.advance(reached, goal);
   }
   history.release();
   return { ...march, grid, basis, expansions, reached };

@@ -1,7 +1,8 @@
 import { X } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
+import { largestDifference, largestFinite } from '../../numerics/arrays.js';
 import { featureSteps } from '../equal-steps/feature-steps.js';
-import { expansionAt } from './expansion.js';
+import { writeNegated } from './expansion.js';
 import { runScheme, solveStart, type Run, type Setup } from './run.js';
 import { chooseBasis } from './start-basis.js';
 
@@ -24,7 +25,7 @@ const NOISE = 1e-10;
 
 /** The angular frequency at which some values oscillate, in radians a step, or 0. */
 function frequencyOf(values: Float64Array, to: number): number {
-  const size = values.subarray(1, to).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const size = largestFinite(values.subarray(1, to));
   const turns: number[] = [];
   for (let n = 16, sign = 0; n + 3 < to; n++) {
     const third = values[n + 3] - values[n] - 3 * (values[n + 2] - values[n + 1]);
@@ -40,10 +41,9 @@ function frequencyOf(values: Float64Array, to: number): number {
 
 function densitySize(run: Run | undefined, k: number): number {
   if (!run || run.reached <= STEPS) return 0;
-  const densities = run.sources[k].map((source, n) =>
-    n ? Math.abs(source + expansionAt(run.expansions[k], n * run.step)) : 0,
-  );
-  return Math.max(...densities);
+  const negated = new Float64Array(STEPS + 1);
+  writeNegated(negated, 1, run.expansions[k], run.step);
+  return largestDifference(run.sources[k], negated);
 }
 
 /**

@@ -28,5 +28,29 @@ export function sternest(own: Approximation, { half, quarter, witness }: Judges,
   return companionOf(half, evaluate);
 }
 
+/** Whether `judge`, by its distance from `half`, is known about as well as its distance from `own` needs at each point. */
+export function isDecisive(
+  judge: Approximation,
+  half: Approximation,
+  own: Approximation,
+  points: Float64Array,
+): boolean {
+  const probes = judge.probesAround(points);
+  const group = probes.length / points.length;
+  const [around, halfAround] = [judge, half].map((one) => one.evaluate(probes));
+  const [values, judged, halves] = [own, judge, half].map((one) => one.evaluate(points));
+  const [floors, judgeFloors] = [own, judge].map((one) => one.floor(points));
+  return values.every((row, k) =>
+    row.every((value, i) => {
+      let doubt = Math.abs(judged[k][i] - halves[k][i]);
+      for (let j = i * group; j < (i + 1) * group; j++)
+        doubt = Math.max(doubt, Math.abs(around[k][j] - halfAround[k][j]));
+      return (
+        Math.abs(value) === Infinity || doubt + judgeFloors[k][i] <= 2 * (Math.abs(value - judged[k][i]) + floors[k][i])
+      );
+    }),
+  );
+}
+
 /** The steps of a witness: near enough to be as accurate, and in no simple ratio. */
 export const witnessSteps = (steps: number): number => Math.ceil(0.854 * steps);

@@ -1,4 +1,5 @@
-import { History, historyBytes } from '../../numerics/history.js';
+import { historyBytes } from '../../numerics/history/fourier-levels.js';
+import { History } from '../../numerics/history/history.js';
 import { givenDensities, linearCells, NonlinearCells, type CellState } from './cell-solvers.js';
 import { coarsen, emptySeries, seriesAt, type Cells, type Series } from './cells.js';
 import { kernelBlocks } from './kernel-blocks.js';

@@ -1,7 +1,7 @@
 import type { Budget } from '../../budget.js';
 import { BoundedCache } from '../../numerics/bounded-cache.js';
 import { gaussLegendre } from '../../numerics/gauss.js';
-import { SHORTEST_WEIGHTS } from '../../numerics/history.js';
+import { NEAR_BLOCK } from '../../numerics/history/past.js';
 import { legendreValues } from '../../numerics/legendre.js';
 import { emptySeries, project, type Cells, type Integrands, type Series } from './cells.js';
 
@@ -65,7 +65,7 @@ export function kernelBlocks(kernel: Integrands, cells: Cells, budget: Budget): 
     for (let a = Math.max(0, degree - order + 1); a <= Math.min(degree, order - 1); a++) {
       fillBlock(entries, moments, a, degree - a, cells);
       let reach = entries.length;
-      while (degree > 0 && reach > SHORTEST_WEIGHTS && Math.abs(entries[reach - 1]) <= (2 * a + 1) * rounding) reach--;
+      while (degree > 0 && reach > NEAR_BLOCK && Math.abs(entries[reach - 1]) <= (2 * a + 1) * rounding) reach--;
       blocks[a][degree - a] = entries.slice(0, reach);
       reaches[degree] = Math.max(reaches[degree], reach);
     }

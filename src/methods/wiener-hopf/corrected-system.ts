@@ -2,7 +2,7 @@ import type { Budget } from '../../budget.js';
 import { Failure } from '../../failure.js';
 import { X, type Expr } from '../../language/expression.js';
 import { compile } from '../../language/program.js';
-import { History } from '../../numerics/history.js';
+import { History } from '../../numerics/history/history.js';
 import { gmres, type LinearMap } from '../../numerics/krylov.js';
 import { toeplitzPreconditioner, toeplitzProduct } from '../../numerics/toeplitz.js';
 import type { QuadratureKernel } from '../convolution-quadrature/kernel.js';
@@ -74,8 +74,8 @@ export function solveCorrected(
 ): NodeValues | undefined {
   const { steps, step } = grid;
   const { budget, symbol } = setup;
-  const behind = setup.behind.weights(grid, steps + 1, budget);
-  const ahead = setup.ahead === setup.behind ? behind : setup.ahead.weights(grid, steps + 1, budget);
+  const behind = setup.behind.weights(grid, steps + 1, budget)?.weights;
+  const ahead = setup.ahead === setup.behind ? behind : setup.ahead.weights(grid, steps + 1, budget)?.weights;
   if (!behind || !ahead) return undefined;
   const defects = basis.exponents.map((power) =>
     defectOf(setup.behind, behind, { terms: [{ power, plain: 1, logarithmic: 0 }], rate }, grid),

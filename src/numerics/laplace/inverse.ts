@@ -112,9 +112,7 @@ export class Inverse {
   }
 
   private pieceAt(time: number): Piece {
-    let piece = this.octave(octaveOf(time));
-    while (piece.coefficients === undefined) piece = piece.half(time);
-    return piece;
+    return this.octave(octaveOf(time)).resolvedAt(time);
   }
 
   private nearZero(time: number): number {

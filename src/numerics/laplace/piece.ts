@@ -84,10 +84,11 @@ export class Piece {
     return new Piece(this.source.within(from, to), from, to);
   }
 
-  /** The half that holds `time`, which is made when it is first asked for. */
-  half(time: number): Piece {
-    if (time < this.middle) return (this.lower ??= this.part(this.from, this.middle));
-    return (this.upper ??= this.part(this.middle, this.to));
+  /** The unsplit piece that holds `time`. Halves are made when they are first asked for. */
+  resolvedAt(time: number): Piece {
+    if (this.coefficients !== undefined) return this;
+    if (time < this.middle) return (this.lower ??= this.part(this.from, this.middle)).resolvedAt(time);
+    return (this.upper ??= this.part(this.middle, this.to)).resolvedAt(time);
   }
 
   /** Clenshaw's recurrence, on the even and the odd terms side by side, which halves its latency. */

@@ -199,9 +199,41 @@ export function fourierTransform(at: usize, gap: usize, table: usize, backward: 
   if (backward) rootPass(at, gap, true);
 }
 
+/** `addSpectrumProducts` for four neighbouring entries, whose sums stay in registers. */
+function addColumnProducts(target: usize, a: usize, b: usize, count: usize, gap: usize): void {
+  let re = v128.load(target),
+    im = v128.load(target + gap),
+    nextRe = v128.load(target, 16),
+    nextIm = v128.load(target + gap, 16);
+  for (; count > 0; count--, a += 2 * gap, b -= 2 * gap) {
+    let ar = v128.load(a),
+      ai = v128.load(a + gap),
+      br = v128.load(b),
+      bi = v128.load(b + gap);
+    re = f64x2.add(re, inline.always(timesRe(ar, ai, br, bi)));
+    im = f64x2.add(im, inline.always(timesIm(ar, ai, br, bi)));
+    ar = v128.load(a, 16);
+    ai = v128.load(a + gap, 16);
+    br = v128.load(b, 16);
+    bi = v128.load(b + gap, 16);
+    nextRe = f64x2.add(nextRe, inline.always(timesRe(ar, ai, br, bi)));
+    nextIm = f64x2.add(nextIm, inline.always(timesIm(ar, ai, br, bi)));
+  }
+  v128.store(target, re);
+  v128.store(target + gap, im);
+  v128.store(target, nextRe, 16);
+  v128.store(target + gap, nextIm, 16);
+}
+
 /** Adds to `target` the products of `count` spectra from `rising` on with as many from `falling` back. */
 export function addSpectrumProducts(target: usize, rising: usize, falling: usize, count: usize, gap: usize): void {
-  const run = min<usize>(gap, CACHED);
+  if (gap < CACHED) {
+    for (let from: usize = 0; from < gap; from += 32)
+      addColumnProducts(target + from, rising + from, falling + from, count, gap);
+    return;
+  }
+  // Long spectra lie a power of two apart, and would evict each other if they were read side by side.
+  const run = CACHED;
   for (let from: usize = 0; from < gap; from += run) {
     for (let k: usize = 0; k < count; k++) {
       let a = rising + 2 * k * gap + from,
