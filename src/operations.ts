@@ -53,9 +53,10 @@ async function withFunctionFiles<Name extends 'solve' | 'evaluate'>(
   budget: Budget,
 ): Promise<Answer> {
   const { readFunctionFiles } = await import('./formats/function-files.js');
-  const { functions, readings } = await readFunctionFiles(files, options.functions ?? {}, budget);
+  const { functions, readings, warnings } = await readFunctionFiles(files, options.functions ?? {}, budget);
   const request = validate(REQUESTS[name], { ...options, functions }) as RequestOf<Name>;
-  return { ...(await load(name))(request, budget), files: readings };
+  const answer = (await load(name))(request, budget);
+  return { ...answer, warnings: [...answer.warnings, ...warnings], files: readings };
 }
 
 /** Answers input that has passed its schema. The answer, or a refusal's best attempt, is timed from `start`. */

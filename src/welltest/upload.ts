@@ -6,7 +6,7 @@ import { fieldFailure, jsonPointer } from '../failure.js';
 import { hasDates, namedAs } from '../formats/tables/choose-columns.js';
 import type { Column, Layout } from '../formats/tables/layout.js';
 import { chooseSheet, openFile } from '../formats/tables/open.js';
-import { readSeries } from '../formats/tables/read-series.js';
+import { readSeries, skippedRowsWarning } from '../formats/tables/read-series.js';
 import { quoted } from '../formats/tables/table.js';
 import { meaningOf, type Role } from '../formats/tables/vocabulary.js';
 import { deconvolveSeries, givenQuantity, inlineSeries } from './deconvolve.js';
@@ -83,9 +83,7 @@ function reportFiles(answer: DeconvolveAnswer, sources: Source[], dateOrders: Fi
       if (earlier.skipped.length === earlier.skippedRows) earlier.skippedRows += more.length;
       earlier.skipped = [...earlier.skipped, ...more].sort((a, b) => a.row - b.row);
     } else files[earlier ? name : part] = { ...reading, dateOrder: dateOrders[k] };
-    if (faults === 0) return;
-    const detail = `${faults} of the rows in the file "${part}" gave no ${name}, and were skipped: see files.`;
-    answer.warnings.push({ code: 'skipped-rows', detail });
+    answer.warnings.push(...skippedRowsWarning(part, faults, name));
   });
 }
 

@@ -19,6 +19,9 @@ it.each([
   ["1'234.5", 1234.5],
   ['1,234,567', 1234567],
   ['１２', 12],
+  ['(1,234.50)', -1234.5],
+  ['2,5-', -2.5],
+  ['(2)', NaN],
   ['0x10', NaN],
   ['1,2,3', NaN],
   ['', NaN],
@@ -45,6 +48,8 @@ describe('a sampled function', () => {
 
   it.each([
     ['0,1', /one sample/],
+    ['x,y\n0,1\n1,about 4\n2,9', /y in row 3, "about 4", is not a number/],
+    ['x,y\n0,1\nNaN,4\n2,9', /row 3 has no x/],
     ['a,b,c\n0,7,1\n1,7,4', /columns\.y/],
     ['24-01-15 0:00,1\n24-01-16 0:00,4', /dateOrder/],
     ['x,y\n0,1\n1,2\n"2,4\n3,9\n4,16', /quotation mark in row 4/],
@@ -116,7 +121,7 @@ describe('a damaged file is read or refused, and nothing else', () => {
 
   it('over seeded mutations of each kind of file', async () => {
     const tally = { read: 0, refused: 0 };
-    for (let seed = 0; seed < Number(process.env.FUZZ_RUNS ?? 300); seed++) {
+    for (let seed = 0; seed < Number(process.env.FUZZ_RUNS ?? 360); seed++) {
       const file = damaged(seed);
       const attempts = [
         () => read(file, { columns: { y: 3 } }),

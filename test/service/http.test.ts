@@ -168,6 +168,19 @@ describe('uploads', () => {
     expect(body.solution.u[0]).toBeCloseTo(0.5, 9);
   });
 
+  it('warn of a missing sample, and point at the option that a file needs', async () => {
+    const upload = (rows) =>
+      server.http.post('/v1/solve').field('options', JSON.stringify(options)).attach('f', Buffer.from(rows), 'f.csv');
+    expect((await upload('0,0\n0.5,NaN\n1,2')).body).toMatchObject({
+      solution: { u: [expect.closeTo(1, 9)] },
+      warnings: [{ code: 'skipped-rows' }],
+    });
+    const unclear = await upload('a,b,c\n0,7,1\n1,7,4');
+    expectProblem(unclear, 400, 'invalid-data', /under functions\.f/);
+    expect(unclear.body.errors[0].pointer).toBe('/functions/f/columns/y');
+    expect((await upload('')).body.errors[0].pointer).toBe('/functions/f');
+  });
+
   it('are named when they stop short of the domain', async () => {
     const fields = JSON.stringify({ ...options, domain: [0, 2], points: [2] });
     const reply = await server.http.post('/v1/solve').field('options', fields).attach('f', table, 'f.csv');

@@ -9,15 +9,18 @@ const WITH_COMMA = /^[+-]?(\d*|[1-9]\d{0,2}([. ']\d{3})+),\d+(e[+-]?\d+)?$/i;
 const GROUPED = /^[+-]?[1-9]\d{0,2}([, ']\d{3})+(\.\d+)?$/;
 const GROUPED_BY_POINTS = /^[+-]?[1-9]\d{0,2}(\.\d{3}){2,}$/;
 const NO_VALUE = /^(|-+|—|–|\?|\.|[+-]?(nan|inf|infinity|∞)|n\/?a|n\.a\.|null|none|nd|missing|#[A-Z/0]+[!?]?)$/i;
+/** (1.50) and 1.50-. A whole number in brackets is left alone, since tables number their columns so. */
+const LEDGER_NEGATIVE = /^(?:\(([\d.,' ]*[.,]\d+)\)|([\d.,' ]*\d)-)$/;
 const LONGEST = 64;
 
-/** Undoes typography: full-width digits, special spaces and minus signs, Fortran's D exponent. */
+/** Undoes typography: full-width digits, special spaces and minus signs, Fortran's D exponent, ledgers' negatives. */
 function plainForm(text: string): string {
   return text
     .normalize('NFKC')
     .replace(/[−–]/g, '-')
     .replaceAll('’', "'")
     .replace(/^'/, '')
+    .replace(LEDGER_NEGATIVE, '-$1$2')
     .replace(/(?<=[\d.])d(?=[+-]?\d+$)/i, 'e');
 }
 

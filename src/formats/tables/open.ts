@@ -35,7 +35,7 @@ async function tablesOf(part: string, bytes: Uint8Array, options: TableOptions):
 /** The tables in a file that hold samples: one, or several sheets. */
 export async function openFile(part: string, bytes: Uint8Array, options: TableOptions): Promise<Layout[]> {
   const layouts = (await tablesOf(part, bytes, options)).flatMap((table) => findLayout(table) ?? []);
-  if (layouts.length === 0) throw fileFailure(part, 'no row holds a time and a number, each in a cell of its own.');
+  if (layouts.length === 0) throw fileFailure(part, 'no row holds two values, each in a cell of its own.');
   return layouts;
 }
 

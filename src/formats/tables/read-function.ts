@@ -1,10 +1,11 @@
 import type { Budget } from '../../budget.js';
+import type { Warning } from '../../contract/common.js';
 import type { FileReading, FunctionFileOptions } from '../../contract/tables.js';
 import { ambiguous, chooseTime, chosenColumn, numeric } from './choose-columns.js';
 import { commonClock } from './common-clock.js';
 import type { Column, Layout } from './layout.js';
 import { chooseSheet, openFile } from './open.js';
-import { readSeries, type SeriesColumns } from './read-series.js';
+import { readSeries, skippedRowsWarning, type SeriesColumns } from './read-series.js';
 import { fileFailure } from './table.js';
 import { words } from './vocabulary.js';
 
@@ -12,6 +13,7 @@ interface FunctionFile {
   x: number[];
   y: number[];
   reading: FileReading;
+  warnings: Warning[];
 }
 
 function called(layout: Layout, name: string): Column | undefined {
@@ -33,7 +35,7 @@ function functionColumns(layout: Layout, name: string, { x, y }: FunctionFileOpt
   );
   const rest = named ? [named] : numeric(layout).filter(({ index }) => index !== time[0].index);
   if (rest.length !== 1) throw ambiguous(layout, 'y', rest);
-  return { keys: ['x', 'y'], time, value: rest[0] };
+  return { keys: ['x', 'y'], time, value: rest[0], strict: true };
 }
 
 /** Reads a sampled function, in order of x. Dates become elapsed times from the first row, or from `start`. */
@@ -52,5 +54,6 @@ export async function readFunctionFile(
   const order = sorted.filter((i, k) => x[i] !== x[sorted[k - 1]] || y[i] !== y[sorted[k - 1]]);
   if (order.length < 2) throw fileFailure(name, 'it has one sample, and a function needs at least two.');
   const reading = { ...series.reading, dateOrder: dateOrders[0], timeUnit: unit };
-  return { x: order.map((i) => x[i]), y: order.map((i) => y[i]), reading };
+  const warnings = skippedRowsWarning(name, series.faults, 'sample');
+  return { x: order.map((i) => x[i]), y: order.map((i) => y[i]), reading, warnings };
 }

@@ -1,4 +1,5 @@
 import type { Budget } from '../../budget.js';
+import type { Warning } from '../../contract/common.js';
 import type { FileReading, TableOptions } from '../../contract/tables.js';
 import { Failure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
@@ -14,7 +15,7 @@ export interface SeriesColumns {
   keys: [time: string, value: string];
   time: Column[];
   value: Column;
-  /** Refuse a value that cannot be read, where skipping it would change the meaning of the rows after it. */
+  /** Refuse a value that cannot be read, where skipping it would change the problem. */
   strict?: boolean;
   /** Whether the rows are shared with another series, so that an empty cell is no fault. */
   sparse?: boolean;
@@ -117,6 +118,7 @@ function emptyReading(layout: Layout, { keys, time, value }: SeriesColumns): Fil
 /** Reads one series from every row of a table, and notes the rows that give no sample. */
 export function readSeries(layout: Layout, wanted: SeriesColumns, options: TableOptions, budget?: Budget): FileSeries {
   const { table } = layout;
+  const [timeName, valueName] = [wanted.keys[0] === 'x' ? 'x' : 'time', wanted.keys[1]];
   const [timeMark, decimal] = [wanted.time[0], wanted.value].map((column) =>
     decimalMark(layout, column, options.decimal),
   );
@@ -139,15 +141,15 @@ export function readSeries(layout: Layout, wanted: SeriesColumns, options: Table
     const [time, cell] = [clock.read(cells), cells[wanted.value.index] ?? ''];
     if (cell === '' && wanted.sparse) return;
     if (time === undefined && wanted.strict && !wanted.sparse && Number.isFinite(parseNumber(cell))) {
-      throw fileFailure(table.part, `the ${wanted.keys[1]} in row ${row} has no time that can be read.`);
+      throw fileFailure(table.part, `the ${valueName} in row ${row} has no ${timeName} that can be read.`);
     }
     if (time === undefined)
-      return skip(row, `no time in ${quoted(wanted.time.map(({ index }) => cells[index] ?? '').join(' '))}`);
+      return skip(row, `no ${timeName} in ${quoted(wanted.time.map(({ index }) => cells[index] ?? '').join(' '))}`);
     const value = parseNumber(cell, decimal);
-    if (isNoValue(cell) || options.missing?.includes(value)) return skip(row, `the ${wanted.keys[1]} is missing`);
+    if (isNoValue(cell) || options.missing?.includes(value)) return skip(row, `the ${valueName} is missing`);
     if (!Number.isFinite(value)) {
       if (wanted.strict)
-        throw fileFailure(table.part, `the ${wanted.keys[1]} in row ${row}, ${quoted(cell)}, is not a number.`);
+        throw fileFailure(table.part, `the ${valueName} in row ${row}, ${quoted(cell)}, is not a number.`);
       return skip(row, `${quoted(cell)} is not a number`);
     }
     if (series.values.push(value) > LIMITS.samples) {
@@ -160,6 +162,11 @@ export function readSeries(layout: Layout, wanted: SeriesColumns, options: Table
   const last = reading.skipped.at(-1);
   throw fileFailure(
     table.part,
-    `no row holds both a time and a ${wanted.keys[1]}${last ? ` (row ${last.row}: ${last.reason})` : ''}.`,
+    `no row holds both the ${timeName} and the ${valueName}${last ? ` (row ${last.row}: ${last.reason})` : ''}.`,
   );
+}
+
+export function skippedRowsWarning(part: string, faults: number, quantity: string): Warning[] {
+  const detail = `${faults} of the rows in the file "${part}" gave no ${quantity}, and were skipped: see files.`;
+  return faults > 0 ? [{ code: 'skipped-rows', detail }] : [];
 }

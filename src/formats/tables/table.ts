@@ -1,5 +1,5 @@
 import type { FileReading } from '../../contract/tables.js';
-import { Failure } from '../../failure.js';
+import { fieldFailure, jsonPointer, type Failure } from '../../failure.js';
 
 /** Text is trimmed, and an empty cell is ''. Only a workbook has cells that are numbers already. */
 export type Cell = string | number;
@@ -25,8 +25,7 @@ export const MAX_COLUMNS = 1000;
 
 /** A refusal of a file. `option` is the option that would settle the matter. */
 export function fileFailure(part: string, detail: string, option?: string): Failure {
-  const message = `File "${part}": ${detail}`;
-  return new Failure('invalid-data', message, { errors: [{ pointer: `/${option ?? part}`, detail: message }] });
+  return fieldFailure('invalid-data', option ? `/${option}` : jsonPointer(part), `File "${part}": ${detail}`);
 }
 
 /** A cell as it is shown in a message. */

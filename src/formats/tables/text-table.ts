@@ -97,7 +97,7 @@ export function textTable(part: string, { text: raw, encoding }: Decoded): Table
   const delimiter = findDelimiter(lines);
   if (delimiter === undefined) {
     const detail =
-      'no row holds a time and a number. Upload a table with one sample in each row: CSV, TSV, columns of text, or xlsx.';
+      'no row holds two values, such as a time and a number. Upload a table with one sample in each row: CSV, TSV, columns of text, or xlsx.';
     throw fileFailure(part, detail);
   }
   const padded = delimiter === BLANKS ? new PaddedColumns(lines) : undefined;
