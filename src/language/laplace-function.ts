@@ -8,7 +8,7 @@ import { splitDelays, type Delayed } from './complex-delays.js';
 import { expansionAtInfinity } from './complex-expansion.js';
 import { compileComplex } from './complex-program.js';
 import type { DataFunction } from './data-function.js';
-import { call, constant, isConstant, mul, scale, sub, sum, X, type Expr } from './expression.js';
+import { add, call, constant, div, isConstant, mul, pow, scale, sub, sum, X, type Expr } from './expression.js';
 
 /** One delayed part of a function. */
 interface Part {
@@ -16,6 +16,8 @@ interface Part {
   readonly expr: Expr;
   readonly halfPlane: HalfPlane;
   readonly inverse: Inverse;
+  /** The rightmost singularity that a convolution has added to those of `halfPlane`. */
+  readonly extraEdge: number;
   /** No time scale of the part is much shorter than this. */
   readonly shortest: number;
 }
@@ -99,14 +101,17 @@ export class LaplaceFunction implements DataFunction {
   }
 
   derivative(): LaplaceFunction {
-    if (this.derived) return this.derived;
-    const name = `${this.name}'`;
-    const parts = this.parts.map((part) => {
-      const expr = differentiated(part.expr);
-      return { ...part, expr, inverse: inverseOf(name, compileComplex(expr), part.halfPlane, this.reach) };
-    });
-    const transform = sum(parts.map(({ delay, expr }) => mul(call('exp', scale(-delay, X)), expr)));
-    return (this.derived = new LaplaceFunction(name, transform, parts, this.reach));
+    return (this.derived ??= this.mapped(`${this.name}'`, (part) => ({ ...part, expr: differentiated(part.expr) })));
+  }
+
+  /** The convolution with t^(order - 1) exp(-rate t) / Γ(order), which shares what is known of the singularities. */
+  integrated(order: number, rate: number): LaplaceFunction {
+    const divisor = pow(add(X, constant(rate)), constant(order));
+    return this.mapped(this.name, (part) => ({
+      ...part,
+      expr: div(part.expr, divisor),
+      extraEdge: Math.max(part.extraEdge, -rate),
+    }));
   }
 
   breakpoints(from: number, to: number): number[] {
@@ -129,19 +134,28 @@ export class LaplaceFunction implements DataFunction {
 
   /** The transform is analytic right of this, which is at most `precision` too large unless it is far below 0. */
   abscissa(precision: number): number {
-    const edge = Math.max(...this.parts.map(({ halfPlane }) => halfPlane.edge(precision, -1e4 * precision)));
+    const edge = Math.max(
+      ...this.parts.map((part) => Math.max(part.extraEdge, part.halfPlane.edge(precision, -1e4 * precision))),
+    );
     if (edge === Infinity) throw notInvertible(this.name);
     return edge;
+  }
+
+  private mapped(name: string, map: (part: Part) => Part): LaplaceFunction {
+    const parts = this.parts.map(map).map((part) => withInverse(name, part, this.reach));
+    const transform = sum(parts.map(({ delay, expr }) => mul(call('exp', scale(-delay, X)), expr)));
+    return new LaplaceFunction(name, transform, parts, this.reach);
   }
 }
 
 const notInvertible = (name: string): Failure =>
   refusal(name, 'unsupported-equation', `The Laplace transform of ${name} ${NO_HALF_PLANE}`);
 
-function inverseOf(name: string, transform: Transform, halfPlane: HalfPlane, reach: number): Inverse {
-  return new Inverse(transform, halfPlane, reach, () => {
+function withInverse(name: string, part: Omit<Part, 'inverse'>, reach: number): Part {
+  const refuse = (): never => {
     throw notInvertible(name);
-  });
+  };
+  return { ...part, inverse: new Inverse(compileComplex(part.expr), part.halfPlane, reach, refuse, part.extraEdge) };
 }
 
 function compileNamed(name: string, expr: Expr): Transform {
@@ -172,13 +186,8 @@ export function laplaceFunction(name: string, transform: Expr, reach: number): L
       requireDecay(name, compiled);
       const horizon = 1e4 * spread(expr) ** 2;
       const halfPlane = new HalfPlane([compiled, ...faintSummands(expr, span)], horizon);
-      return {
-        delay,
-        expr,
-        halfPlane,
-        inverse: inverseOf(name, compiled, halfPlane, span),
-        shortest: shortestScale(compiled, horizon),
-      };
+      const shortest = shortestScale(compiled, horizon);
+      return withInverse(name, { delay, expr, halfPlane, extraEdge: -Infinity, shortest }, span);
     });
   return new LaplaceFunction(name, transform, parts, span);
 }

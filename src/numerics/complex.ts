@@ -67,6 +67,8 @@ export function log1p(a: Complex): Complex {
 /** A real power. Small whole powers are products, so that they have no cut. */
 export function power(a: Complex, exponent: number): Complex {
   if (exponent === 0.5) return sqrt(a);
+  if (exponent === -0.5) return div(ONE, sqrt(a));
+  if (exponent === 1.5) return mul(a, sqrt(a));
   if (!Number.isInteger(exponent) || Math.abs(exponent) > 16) return polar(abs(a) ** exponent, exponent * arg(a));
   const factor = exponent < 0 ? div(ONE, a) : a;
   let result = ONE;

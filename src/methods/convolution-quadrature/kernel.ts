@@ -1,8 +1,9 @@
 import type { Budget } from '../../budget.js';
 import type { DataFunction } from '../../language/data-function.js';
 import { add, constant, div, pow, X, type Expr } from '../../language/expression.js';
-import { laplaceFunction } from '../../language/laplace-function.js';
+import { laplaceFunction, type LaplaceFunction } from '../../language/laplace-function.js';
 import { dataValue } from '../../language/program.js';
+import { BoundedCache } from '../../numerics/bounded-cache.js';
 import { digamma, gamma, reciprocalGamma } from '../../numerics/special/index.js';
 import { kernelModes, type KernelMode } from '../../problem/kernel-family.js';
 import { kernelTransform, type KernelTransform } from '../../problem/kernel-transform.js';
@@ -17,6 +18,7 @@ import { addPowerWeights, circlePoints, fourierWeights, powerTail, type Grid } f
 export const NO_TRANSFORM =
   'it needs the Laplace transform of each kernel, given as such or derived from powers, logarithms, exponentials and sines';
 
+const NAME = 'the kernel';
 const CHUNK = 4096;
 /** A kernel with a smooth tail turns too slowly to matter on a panel of this share of the domain. */
 const CALM_SHARE = 2 ** -13;
@@ -77,7 +79,8 @@ export class QuadratureKernel {
   /** The transform as a sum of powers, whose convolutions have closed forms. */
   private readonly closed?: readonly PowerTerm[];
   private readonly bySeries: boolean;
-  private readonly inverses = new Map<string, DataFunction>();
+  private readonly inverses = new BoundedCache<string, DataFunction>(512);
+  private inTime?: LaplaceFunction;
   private knownAbscissa?: number;
 
   constructor(
@@ -188,16 +191,13 @@ export class QuadratureKernel {
   }
 
   private inverse(power: number, rate: number): DataFunction {
-    const key = `${power} ${rate}`;
-    let inverse = this.inverses.get(key);
-    if (!inverse) {
-      inverse = laplaceFunction(
-        'the kernel',
-        div(this.transform.expr, pow(add(X, constant(rate)), constant(power + 1))),
-        this.reach,
-      );
-      this.inverses.set(key, inverse);
-    }
-    return inverse;
+    return this.inverses.get(`${power} ${rate}`, () => {
+      // A finite part is no function, but its convolution with a high enough power is.
+      if (this.powers[0] <= 0) {
+        const divisor = pow(add(X, constant(rate)), constant(power + 1));
+        return laplaceFunction(NAME, div(this.transform.expr, divisor), this.reach);
+      }
+      return (this.inTime ??= laplaceFunction(NAME, this.transform.expr, this.reach)).integrated(power + 1, rate);
+    });
   }
 }

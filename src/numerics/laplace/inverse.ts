@@ -40,12 +40,16 @@ export class Inverse {
   private readonly octaves = new Array<Piece | undefined>(LAST_OCTAVE - FIRST_OCTAVE + 1).fill(undefined);
   private latest?: Piece;
 
-  /** `reach` is the longest time that is expected. `refuse` is called when the transform has no inverse to be found. */
+  /**
+   * `reach` is the longest time that is expected. `refuse` is called when the transform has no inverse to be found.
+   * Beside the singularities that `halfPlane` knows of, it may have some on the real axis up to `extraEdge` ≤ 0.
+   */
   constructor(
     private readonly transform: Transform,
     private readonly halfPlane: HalfPlane,
     private readonly reach: number,
     private readonly refuse: () => never,
+    private readonly extraEdge = -Infinity,
   ) {}
 
   /** Moves right from `edge` for as long as the integrand shrinks at the time `to`. */
@@ -99,7 +103,9 @@ export class Inverse {
     const source = (edge < Infinity && this.source(edge, start, 2 * start)) || this.refuse();
     const piece = new Piece(source, start, 2 * start);
     if (!(source.noise(2 * start) > DECAYED * piece.lateSize) || octave < -100) return piece;
-    const left = this.halfPlane.edge(0.25 / start, LOG_UNDERFLOW / start);
+    if (this.extraEdge * start >= -1) return piece;
+    const lowest = Math.max(this.extraEdge, LOG_UNDERFLOW / start);
+    const left = Math.max(this.extraEdge, this.halfPlane.edge(0.25 / start, lowest));
     const decayed = left * start < -1 && this.source(left, start, 2 * start);
     if (!decayed) return piece;
     const agrees = (time: number): boolean =>
