@@ -1,18 +1,22 @@
 import {
+  add,
   call,
   constant,
   div,
+  holds,
   isCall,
+  isSum,
+  ONE,
   pow,
   product,
   scale,
+  SHARP,
   sub,
-  add,
   ZERO,
   type Expr,
   type Variable,
 } from './expression.js';
-import { mapArgs, same } from './traverse.js';
+import { indexOfSame, mapArgs, same } from './traverse.js';
 
 /** `coefficient` times `expr`, as one part of a sum. */
 export interface Summand {
@@ -25,8 +29,8 @@ export function summands(expr: Expr, coefficient = 1, parts: Summand[] = []): Su
   const a = expr.args[0];
   const b = expr.args[1];
   if (expr.kind === 'constant') {
-    if (expr.head !== 0) parts.push({ coefficient: coefficient * expr.head, expr: product([]) });
-  } else if (isCall(expr, 'add') || isCall(expr, 'sub')) {
+    if (expr.head !== 0) parts.push({ coefficient: coefficient * expr.head, expr: ONE });
+  } else if (isSum(expr)) {
     summands(a, coefficient, parts);
     summands(b, expr.head === 'add' ? coefficient : -coefficient, parts);
   } else if (isCall(expr, 'neg')) summands(a, -coefficient, parts);
@@ -94,9 +98,10 @@ export interface Affine {
 
 /** `expr` as an affine function of `variables` with constant coefficients, if it is one. */
 export function affine(expr: Expr, variables: readonly Variable[]): Affine | undefined {
+  if (holds(expr, ~SHARP)) return undefined;
   const form: Affine = { slopes: variables.map(() => 0), offset: 0 };
   for (const { coefficient, expr: part } of summands(expr)) {
-    const index = part.kind === 'variable' ? variables.findIndex((candidate) => candidate.head === part.head) : -1;
+    const index = indexOfSame(variables, part);
     if (index >= 0) form.slopes[index] += coefficient;
     else if (part.kind === 'constant') form.offset += coefficient;
     else return undefined;
@@ -107,27 +112,34 @@ export function affine(expr: Expr, variables: readonly Variable[]): Affine | und
 const LONGEST_COMBINED_SUM = 64;
 
 function combine(parts: readonly Summand[]): Summand[] {
-  const combined: (Summand & { size: number; lost: number })[] = [];
-  for (const { coefficient, expr } of parts) {
-    const like = combined.find((other) => same(other.expr, expr));
-    if (!like) combined.push({ coefficient, expr, size: Math.abs(coefficient), lost: 0 });
-    else {
-      // The sum is compensated, so that the delay in (1990 + x - 0.1) - 1990 keeps its digits.
-      const before = like.coefficient;
-      const added = (like.coefficient += coefficient) - before;
-      like.lost += before - (like.coefficient - added) + (coefficient - added) || 0;
+  const combined: Summand[] = [];
+  for (let i = 0; i < parts.length; i++) {
+    const { expr, coefficient: first } = parts[i];
+    let earlier = 0;
+    while (earlier < i && !same(parts[earlier].expr, expr)) earlier++;
+    if (earlier < i) continue;
+    // The sum is compensated, so that the delay in (1990 + x - 0.1) - 1990 keeps its digits.
+    let total = first;
+    let lost = 0;
+    for (let k = i + 1; k < parts.length; k++) {
+      if (!same(parts[k].expr, expr)) continue;
+      const before = total;
+      const added = (total += parts[k].coefficient) - before;
+      lost += before - (total - added) + (parts[k].coefficient - added) || 0;
     }
+    // Constants that agree to rounding were meant to cancel: x - 1/3 at the domain's start 1/3, however each was written.
+    const cancels = Math.abs(total + lost) <= Number.EPSILON * Math.abs(first) && Math.abs(first) < Infinity;
+    if (!cancels) combined.push({ coefficient: total + lost, expr });
   }
-  for (const part of combined) part.coefficient += part.lost;
-  // Constants that agree to rounding were meant to cancel: x - 1/3 at the domain's start 1/3, however each was written.
-  return combined.filter(
-    ({ coefficient, size }) => !(Math.abs(coefficient) <= Number.EPSILON * size && size < Infinity),
-  );
+  return combined;
 }
+
+const isInfinite = ({ coefficient, expr }: Summand): boolean =>
+  expr.kind === 'constant' && Math.abs(coefficient) === Infinity;
 
 /** Gathers the like parts of every sum, so that after a change of variable (2 + x) - 2 is x, with all its digits. */
 export function gather(expr: Expr): Expr {
-  if (!isCall(expr, 'add') && !isCall(expr, 'sub')) return mapArgs(expr, gather);
+  if (!isSum(expr)) return mapArgs(expr, gather);
   const written = summands(expr);
   const parts: Summand[] = [];
   let changed = false;
@@ -136,10 +148,7 @@ export function gather(expr: Expr): Expr {
     changed ||= gathered !== part.expr;
     summands(gathered, part.coefficient, parts);
   }
-  const infinite = parts.filter(
-    ({ coefficient, expr: part }) => part.kind === 'constant' && Math.abs(coefficient) === Infinity,
-  );
-  if (infinite.length) return sumOf(infinite);
+  if (parts.some(isInfinite)) return sumOf(parts.filter(isInfinite));
   const combined = parts.length > LONGEST_COMBINED_SUM ? parts : combine(parts);
   return changed || combined.length < parts.length ? sumOf(combined) : expr;
 }

@@ -49,15 +49,6 @@ export const LOOPS = {
   gateOver: (r, n, d, a, b) => { for (let i = 0; i < n; i++) r[d + i] = r[a + i] === 0 ? 0 : r[a + i] / r[b + i]; },
 } satisfies Record<string, Loop>;
 
-function wholePower(base: number, exponent: number): number {
-  let result = exponent & 1 ? base : 1;
-  for (let rest = exponent >> 1; rest > 0; rest >>= 1) {
-    base *= base;
-    if (rest & 1) result *= base;
-  }
-  return result;
-}
-
 // prettier-ignore
 const POWERS = {
   square: (r, n, d, a) => { for (let i = 0; i < n; i++) r[d + i] = r[a + i] * r[a + i]; },
@@ -67,7 +58,11 @@ const POWERS = {
     const quarters = Math.abs(4 * k) | 0;
     for (let i = 0; i < n; i++) {
       const base = r[a + i];
-      let value = wholePower(base, quarters >> 2);
+      let value = quarters & 4 ? base : 1;
+      for (let rest = quarters >> 3, square = base; rest > 0; rest >>= 1) {
+        square *= square;
+        if (rest & 1) value *= square;
+      }
       if (quarters & 2) value *= Math.sqrt(base + 0);
       if (quarters & 1) value *= Math.sqrt(Math.sqrt(base + 0));
       r[d + i] = k < 0 ? 1 / value : value;

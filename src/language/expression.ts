@@ -1,9 +1,24 @@
 import type { DataFunction } from './data-function.js';
 import { scalarFunction, type Operator } from './operators.js';
-import { operationError, readingError } from './rounding.js';
+import { errorRule, readingError } from './rounding.js';
 
 /** Variables are small integers, so that the set of those free in an expression is one bit mask. */
 export type VariableId = number;
+
+/** What may stand in an expression, as bits. Each node knows those of all its parts, which saves most searches. */
+export const FIELD = 1;
+export const PLACEHOLDER = 2;
+export const DATA = 4;
+/** An integral or a fractional operator. */
+export const BINDER = 8;
+/** `heaviside` or `sign`. */
+export const JUMP = 16;
+/** `abs`, `min` or `max`. */
+export const KINK = 32;
+/** Any operation but a sum, a product, a sine or a cosine, and so one that may break or peak. */
+export const SHARP = 64;
+/** An unknown at a formula, a number or the lag, and not at a bare variable. */
+export const DEVIATION = 128;
 
 interface Node {
   readonly args: readonly Expr[];
@@ -15,8 +30,10 @@ interface Node {
   readonly free: number;
   /** Whether it holds an unknown or a placeholder, and so depends on the solution. */
   readonly hasUnknown: boolean;
+  /** The bits above, for itself and all its parts. */
+  readonly traits: number;
   /** For a constant that was folded from others, a bound on the error that this left in it. Otherwise 0. */
-  readonly foldingError: number;
+  foldingError: number;
 }
 
 type Kind<Name extends string, Head> = Node & { readonly kind: Name; readonly head: Head };
@@ -62,23 +79,41 @@ function hashText(text: string): number {
 }
 
 /** Every node has one shape, which keeps the walks over them fast. `bound` applies to the first argument. */
-function node<T extends Expr>(kind: T['kind'], head: T['head'], args: readonly Expr[], seed: number, bound = 0): T {
+function node<T extends Expr>(
+  kind: T['kind'],
+  head: T['head'],
+  args: readonly Expr[],
+  seed: number,
+  own: number,
+  bound = 0,
+): T {
   let hash = seed;
   let size = 1;
   let free = kind === 'variable' ? 1 << seed : 0;
-  let hasUnknown = kind === 'unknown' || kind === 'placeholder';
+  let traits = own;
   for (let i = 0; i < args.length; i++) {
     const arg = args[i];
     hash = (Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) + arg.hash) | 0;
     size += arg.size;
     free |= i === 0 ? arg.free & ~bound : arg.free;
-    hasUnknown ||= arg.hasUnknown;
+    traits |= arg.traits;
   }
-  return { kind, head, args, hash: (hash ^ (hash >>> 13)) & 0x3fffffff, size, free, hasUnknown, foldingError: 0 } as T;
+  const hasUnknown = (traits & (FIELD | PLACEHOLDER)) !== 0;
+  return {
+    kind,
+    head,
+    args,
+    hash: (hash ^ (hash >>> 13)) & 0x3fffffff,
+    size,
+    free,
+    hasUnknown,
+    traits,
+    foldingError: 0,
+  } as T;
 }
 
-export const constant = (value: number): Constant => node('constant', value, NO_ARGS, hashNumber(value + 0) + 101);
-export const variable = (id: VariableId): Variable => node('variable', id, NO_ARGS, id);
+export const constant = (value: number): Constant => node('constant', value, NO_ARGS, hashNumber(value + 0) ^ 101, 0);
+export const variable = (id: VariableId): Variable => node('variable', id, NO_ARGS, id, 0);
 
 export const ZERO = constant(0);
 export const ONE = constant(1);
@@ -93,45 +128,85 @@ export const LAG = variable(3);
 export const FIRST_BOUND_ID = 6;
 
 export const unknown = (index: number, derivative: number, args: readonly Expr[]): Unknown =>
-  node('unknown', { index, derivative }, args, 1009 + 131 * index + derivative);
+  node(
+    'unknown',
+    { index, derivative },
+    args,
+    1009 + 131 * index + derivative,
+    args[0].kind === 'variable' && args[0].head !== LAG.head ? FIELD : FIELD | DEVIATION,
+  );
 
 export const placeholder = (role: Placeholder['head']['role'], index: number): Placeholder =>
-  node('placeholder', { role, index }, NO_ARGS, hashText(role) + 7919 * index);
+  node('placeholder', { role, index }, NO_ARGS, role.length + 7919 * index, PLACEHOLDER);
 
 export const data = (source: DataFunction, argument: Expr): Data =>
-  node('data', source, [argument], hashText(source.name));
+  node('data', source, [argument], hashText(source.name), DATA);
 
 export const integral = (body: Expr, id: VariableId, lower: Expr, upper: Expr, finitePart = false): Integral =>
-  node('integral', { variable: id, finitePart }, [body, lower, upper], 2003 + id, 1 << id);
+  node('integral', { variable: id, finitePart }, [body, lower, upper], 2003 + id, BINDER, 1 << id);
 
 export const areaIntegral = (body: Expr, variables: readonly [VariableId, VariableId]): AreaIntegral =>
-  node('area', { variables }, [body], 3001, (1 << variables[0]) | (1 << variables[1]));
+  node('area', { variables }, [body], 3001, BINDER, (1 << variables[0]) | (1 << variables[1]));
 
 export const fractional = (head: FractionalHead, body: Expr, from: Expr, at: Expr): Fractional =>
-  node('fractional', head, [body, from, at], hashText(head.operator) ^ hashNumber(head.order), 1 << head.variable);
+  node(
+    'fractional',
+    head,
+    [body, from, at],
+    hashText(head.operator) ^ hashNumber(head.order),
+    BINDER,
+    1 << head.variable,
+  );
 
 export const isConstant = (expr: Expr, value: number): boolean => expr.kind === 'constant' && expr.head === value;
 export const isCall = (expr: Expr, operator: Operator): boolean => expr.kind === 'call' && expr.head === operator;
+export const holds = (expr: Expr, traits: number): boolean => (expr.traits & traits) !== 0;
+/** Whether it is an operation that jumps or kinks where its argument, or the difference of two, changes sign. */
+export const isSwitch = (expr: Expr): boolean => expr.kind === 'call' && (traitsOf(expr.head) & (JUMP | KINK)) !== 0;
+export const isSharp = (expr: Expr): boolean => expr.kind === 'call' && traitsOf(expr.head) !== 0;
 export const dependsOn = (expr: Expr, free: Variable): boolean => (expr.free & free.free) !== 0;
 
 /** How far a constant may be from the number that was meant. */
 export const constantError = ({ head, foldingError }: Constant): number => foldingError || readingError(head);
 
-const foldedValues = new Float64Array(3);
-const foldedErrors = new Float64Array(3);
+/** The value and the error of a folded constant, and of its three arguments. */
+const folding = new Float64Array(8);
 
 function fold(operator: Operator, a: Constant, b: Constant, c: Constant): Constant {
-  const value = scalarFunction(operator)(a.head, b.head, c.head);
-  foldedErrors[0] = constantError(a);
-  foldedErrors[1] = constantError(b);
-  foldedErrors[2] = constantError(c);
-  const exact = foldedErrors[0] + foldedErrors[1] + foldedErrors[2] + readingError(value) === 0;
-  if (exact || !Number.isFinite(value)) return constant(value);
-  foldedValues[0] = a.head;
-  foldedValues[1] = b.head;
-  foldedValues[2] = c.head;
-  const error = operationError(operator, value, foldedValues, foldedErrors);
-  return Object.assign(constant(value), { foldingError: error < Infinity ? error : 0 });
+  const folded = constant(scalarFunction(operator)(a.head, b.head, c.head));
+  folding[3] = constantError(a);
+  folding[5] = constantError(b);
+  folding[7] = constantError(c);
+  const exact = folding[3] + folding[5] + folding[7] + readingError(folded.head) === 0;
+  if (exact || !Number.isFinite(folded.head)) return folded;
+  folding[0] = folded.head;
+  folding[2] = a.head;
+  folding[4] = b.head;
+  folding[6] = c.head;
+  errorRule(operator)(folding, 0, 2, 4, 6);
+  folded.foldingError = folding[1] < Infinity ? folding[1] : 0;
+  return folded;
+}
+
+function traitsOf(operator: Operator): number {
+  switch (operator) {
+    case 'add':
+    case 'sub':
+    case 'mul':
+    case 'neg':
+    case 'sin':
+    case 'cos':
+      return 0;
+    case 'heaviside':
+    case 'sign':
+      return SHARP | JUMP;
+    case 'abs':
+    case 'min':
+    case 'max':
+      return SHARP | KINK;
+    default:
+      return SHARP;
+  }
 }
 
 /** Applies an operator, folding constants and dropping the neutral elements of arithmetic. */
@@ -142,7 +217,7 @@ export function call(operator: Operator, ...args: Expr[]): Expr {
   if (a.kind === 'constant' && b.kind === 'constant' && c.kind === 'constant') {
     return fold(operator, a, b, c);
   }
-  return withoutNeutral(operator, a, b) ?? node<Call>('call', operator, args, hashText(operator));
+  return withoutNeutral(operator, a, b) ?? node<Call>('call', operator, args, hashText(operator), traitsOf(operator));
 }
 
 function withoutNeutral(operator: Operator, a: Expr, b: Expr): Expr | undefined {
@@ -171,6 +246,7 @@ export const mul = (a: Expr, b: Expr): Expr => call('mul', a, b);
 export const div = (a: Expr, b: Expr): Expr => call('div', a, b);
 export const pow = (a: Expr, b: Expr): Expr => call('pow', a, b);
 export const neg = (a: Expr): Expr => call('neg', a);
+export const isSum = (expr: Expr): boolean => expr.head === 'add' || expr.head === 'sub';
 export const scale = (factor: number, a: Expr): Expr => (factor === -1 ? neg(a) : mul(constant(factor), a));
 
 /** Long chains become balanced trees, so that walks over them stay shallow. */

@@ -1,11 +1,11 @@
 import { Failure } from '../failure.js';
 import type { Estimate } from '../numerics/series-limit.js';
 import { summands } from './algebra.js';
-import { dependsOn, S, scale, variable, type Expr, type Fractional, type Integral } from './expression.js';
+import { dependsOn, S, scale, variable, withArgs, type Expr, type Fractional, type Integral } from './expression.js';
 import { FormulaIntegral } from './formula-integral.js';
 import { parameter } from './integrand.js';
 import { fractionalRule } from './known-fractional.js';
-import { boundBy, mapArgs, same, substitute } from './traverse.js';
+import { boundBy, same, substitute } from './traverse.js';
 
 /** Each level multiplies the work by some tens. */
 const DEEPEST_NESTING = 5;
@@ -123,7 +123,10 @@ export class KnownIntegral {
     if (part.kind === 'unknown')
       throw new Failure('unsupported-equation', 'An integral of the unknown cannot stand here.');
     const inner = boundBy(part).reduce((mask, id) => mask | (1 << id), bound);
-    return mapArgs(part, (arg, position) => this.hoist(arg, position === 0 ? inner : bound));
+    return withArgs(
+      part,
+      part.args.map((arg, position) => this.hoist(arg, position === 0 ? inner : bound)),
+    );
   }
 }
 

@@ -5,14 +5,17 @@ import {
   constant,
   dependsOn,
   div,
+  holds,
   isCall,
+  isSum,
   LAG,
   mul,
   neg,
+  ONE,
   pow,
   scale,
+  SHARP,
   sub,
-  ONE,
   X,
   Y,
   ZERO,
@@ -35,8 +38,9 @@ export interface LagVariables {
 function introduceLag(expr: Expr, variables: LagVariables): Expr {
   const { x, s, lag } = variables;
   if (!dependsOn(expr, x) || !dependsOn(expr, s)) return expr;
-  if (!isCall(expr, 'add') && !isCall(expr, 'sub')) return mapArgs(expr, (arg) => introduceLag(arg, variables));
-  let [alongX, alongS] = [0, 0];
+  if (!isSum(expr)) return mapArgs(expr, introduceLag, variables);
+  let alongX = 0;
+  let alongS = 0;
   const rest: Summand[] = [];
   for (const { coefficient, expr: part } of summands(expr)) {
     if (same(part, x)) alongX += coefficient;
@@ -129,7 +133,8 @@ function cancels(parts: readonly Summand[], variables: LagVariables, samples: re
   const { x, s, lag } = variables;
   let seen = false;
   for (const point of samples) {
-    let [total, size] = [0, 0];
+    let total = 0;
+    let size = 0;
     for (const { coefficient, expr } of parts) {
       const value = coefficient * valueOf(expr, [x, s, lag], [point, point, 0]);
       total += value;
@@ -146,7 +151,7 @@ const LARGEST_STEADIED_SUM = 300;
 function steadySums(expr: Expr, variables: LagVariables, samples: readonly number[]): Expr {
   const { x, s, lag } = variables;
   if (!dependsOn(expr, lag) && !dependsOn(expr, s)) return expr;
-  if (expr.kind !== 'call') return expr;
+  if (expr.kind !== 'call' || expr.size < 3) return expr;
   const plain = mapArgs(expr, (arg) => steadySums(arg, variables, samples));
   if (plain.hasUnknown || plain.free & ~(x.free | s.free | lag.free) || expr.size > LARGEST_STEADIED_SUM) return plain;
   if (!dependsOn(expr, lag) && !dependsOn(expr, x)) return plain;
@@ -198,6 +203,7 @@ export function steadyAtPoints(
 
 /** The same formula as it was written, without the second way of computing its sums. */
 export function unsteadied(expr: Expr): Expr {
+  if (!holds(expr, SHARP)) return expr;
   return isCall(expr, 'steady') ? unsteadied(expr.args[1]) : mapArgs(expr, unsteadied);
 }
 

@@ -1,8 +1,21 @@
-import { constant, dependsOn, sub, variable, type Call, type Data, type Expr, type Variable } from './expression.js';
+import {
+  BINDER,
+  constant,
+  DATA,
+  dependsOn,
+  holds,
+  SHARP,
+  sub,
+  variable,
+  type Call,
+  type Data,
+  type Expr,
+  type Variable,
+} from './expression.js';
 import { cutLayers } from './layers.js';
 import { AT_ZERO, breakLevels, mainArgument } from './levels.js';
 import { ascending, asLine, Survey, ulp } from './survey.js';
-import { mapArgs, same, substitute } from './traverse.js';
+import { indexOfSame, mapArgs, same, substitute } from './traverse.js';
 
 export { enclose } from './enclosure.js';
 
@@ -19,6 +32,8 @@ export interface Fixed {
   readonly inputs: readonly Expr[];
   readonly values: ArrayLike<number>;
 }
+
+const MAY_BE_MARKED = SHARP | DATA | BINDER;
 
 function append(list: number[], points: readonly number[]): void {
   for (const point of points) list.push(point);
@@ -76,7 +91,7 @@ function markIntegral(survey: Survey, [body, lower, upper]: readonly Expr[], bou
 
 /** `product` is the largest product in the variable alone of which `expr` is a factor, if there is one. */
 function visit(survey: Survey, expr: Expr, product: Expr): void {
-  if (!dependsOn(expr, survey.v) || expr.kind === 'variable') return;
+  if (!dependsOn(expr, survey.v) || !holds(expr, MAY_BE_MARKED)) return;
   const { args } = expr;
   if (expr.head === 'steady') return visit(survey, args[1], args[1]);
   const multiplies = (expr.head === 'mul' || expr.head === 'div' || expr.head === 'neg') && survey.closes(expr);
@@ -92,9 +107,8 @@ function visit(survey: Survey, expr: Expr, product: Expr): void {
 function fix(expr: Expr, fixed: Fixed): Expr {
   if (expr.kind === 'constant') return expr;
   const { inputs, values } = fixed;
-  for (let i = 0; i < inputs.length; i++)
-    if (inputs[i].hash === expr.hash && same(inputs[i], expr)) return constant(values[i]);
-  return expr.args.length ? mapArgs(expr, (arg) => fix(arg, fixed)) : expr;
+  const input = indexOfSame(inputs, expr);
+  return input >= 0 ? constant(values[input]) : mapArgs(expr, fix, fixed);
 }
 
 const apart = (a: number, b: number): boolean => b - a > 4 * ulp(Math.min(Math.abs(a), Math.abs(b)));
@@ -113,6 +127,7 @@ function distinct(points: number[], from: number, to: number, others: readonly n
 
 /** The landmarks of every sub-expression that depends on `v` alone, once the `fixed` inputs have their values. */
 export function landmarks(exprs: readonly Expr[], v: Variable, from: number, to: number, fixed?: Fixed): Landmarks {
+  if (!exprs.some((expr) => dependsOn(expr, v) && holds(expr, MAY_BE_MARKED))) return { breakpoints: [], cuts: [] };
   const survey = new Survey(v, from, to);
   for (const written of exprs) {
     const expr = fixed ? fix(written, fixed) : written;

@@ -94,6 +94,3 @@ export const scalarFunction = (operator: Operator): ScalarFunction => SCALAR.get
 export function applyOperator(operator: Operator, ...values: number[]): number {
   return scalarFunction(operator)(values[0], values[1], values[2]);
 }
-
-/** The operators that jump or kink where an argument, or the difference of two, changes sign. */
-export const SWITCHES: ReadonlySet<Operator> = new Set(['abs', 'sign', 'heaviside', 'min', 'max']);

@@ -219,7 +219,7 @@ class Parser {
     const { scanner } = this;
     const node = new Syntax('name', LEAF, scanner.start, scanner.end);
     node.name = scanner.text;
-    for (scanner.advance(); this.at("'"); scanner.advance()) node.primes += scanner.value;
+    for (scanner.advance(); this.at("'"); scanner.advance()) node.primes += scanner.value | 0;
     if (node.primes > MOST_PRIMES) {
       throw formulaFailure(this.source, node, `A derivative may have order ${MOST_PRIMES} at most.`, 'limit-exceeded');
     }

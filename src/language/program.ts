@@ -1,21 +1,19 @@
 import { Failure } from '../failure.js';
 import { allocate } from '../numerics/arena.js';
-import { LOOPS, type Loop } from './array-loops.js';
+import { type Loop } from './array-loops.js';
 import type { DataFunction } from './data-function.js';
-import { constantError, type Call, type Constant, type Expr } from './expression.js';
-import { knownIntegral, type KnownIntegral } from './known-integral.js';
-import { scalarFunction } from './operators.js';
-import { dataError, operationError, ROUNDOFF } from './rounding.js';
-import { isGate, notAnInput, shareRegisters, StepList, type Step } from './steps.js';
+import { ErrorTrace } from './error-trace.js';
+import { type Expr } from './expression.js';
+import { type KnownIntegral } from './known-integral.js';
+import { shareRegisters, StepList, type Step } from './steps.js';
 import { same } from './traverse.js';
+
+export { dataValue, valueOf } from './value.js';
 
 /** Sizes in doubles. Up to the first every step has its own register, and past the second each run is a whole one. */
 const UNSHARED_MEMORY = 1 << 12;
 const PARTIAL_RUN_MEMORY = 1 << 23;
 const LARGEST_MEMORY = 1 << 26;
-
-const argumentValues = new Float64Array(3);
-const argumentErrors = new Float64Array(3);
 
 /** Formulas compiled for whole arrays of points: fill `inputs`, call `run`, and read `outputs`. */
 export class Program {
@@ -24,14 +22,13 @@ export class Program {
   /** How many of the first inputs `roundingError` takes as exact. */
   exactInputs = 0;
   private readonly steps: readonly Step[];
-  private readonly outputSteps: readonly Step[];
+  private readonly outputSteps: Step[] = [];
   private readonly memory: Float64Array;
   private readonly shared: boolean;
   private partialRuns = true;
   /** How many points the values of every step are there for. */
   private filled = 0;
-  /** The value and the error of each step at `tracedPoint`. */
-  private trace: Float64Array | undefined = undefined;
+  private trace: ErrorTrace | undefined = undefined;
   private tracedPoint = -1;
 
   constructor(
@@ -40,7 +37,7 @@ export class Program {
     readonly capacity: number,
   ) {
     const list = new StepList(inputs);
-    this.outputSteps = outputs.map((output) => list.output(output));
+    for (let i = 0; i < outputs.length; i++) this.outputSteps.push(list.output(outputs[i]));
     this.steps = list.steps;
     this.shared = this.steps.length * capacity > UNSHARED_MEMORY;
     this.memory = allocate(this.placeSteps() * capacity);
@@ -64,12 +61,9 @@ export class Program {
 
   /** A first-order bound on an output's absolute error at one point of the last run, each input being half an ulp off. */
   roundingError(output: number, point: number): number {
-    const trace = (this.trace ??= allocate(2 * this.steps.length));
-    if (point !== this.tracedPoint) {
-      for (const step of this.steps) this.traceStep(step, point, trace);
-      this.tracedPoint = point;
-    }
-    return trace[2 * this.outputSteps[output].index + 1];
+    const trace = (this.trace ??= new ErrorTrace(this.steps, this.inputs.length, this.shared));
+    if (point !== this.tracedPoint) trace.follow(this.memory, (this.tracedPoint = point), this.exactInputs);
+    return trace.errorOf(this.outputSteps[output]);
   }
 
   private placeSteps(): number {
@@ -106,46 +100,6 @@ export class Program {
       step.loop = dataLoop(expr.head, this.view(operands[0]), this.view(step));
     }
   }
-
-  private traceStep(step: Step, point: number, trace: Float64Array): void {
-    const { expr, operands } = step;
-    const first = operands.length ? 2 * operands[0].index : 0;
-    let value = this.memory[step.offset + point];
-    let error: number;
-    if (step.index < this.inputs.length) error = step.index < this.exactInputs ? 0 : ROUNDOFF * Math.abs(value);
-    else if (step.integral) {
-      const values = Float64Array.from(operands, ({ index }) => trace[2 * index]);
-      const errors = operands.map(({ index }) => trace[2 * index + 1]);
-      error = step.errors![point] + step.integral.inheritedError(value, values, errors);
-    } else if (step.loop === LOOPS.copy) error = trace[first + 1];
-    else if (expr.kind === 'call') {
-      gatherArguments(expr, operands, trace);
-      if (this.shared) value = applyGated(expr, argumentValues[0], argumentValues[1], argumentValues[2]);
-      error = operationError(expr.head, value, argumentValues, argumentErrors);
-    } else if (expr.kind === 'data') {
-      if (this.shared) value = dataValue(expr.head, trace[first]);
-      error = dataError(expr.head, value, trace[first], trace[first + 1]);
-    } else {
-      value = step.constant;
-      error = constantError(expr as Constant);
-    }
-    trace[2 * step.index] = value;
-    trace[2 * step.index + 1] = error;
-  }
-}
-
-function gatherArguments(expr: Call, operands: readonly Step[], trace: Float64Array): void {
-  for (let i = 0, next = 0; i < expr.args.length; i++) {
-    const arg = expr.args[i];
-    if (arg.kind === 'constant' && operands.length < expr.args.length) {
-      argumentValues[i] = arg.head;
-      argumentErrors[i] = constantError(arg);
-    } else {
-      const at = 2 * operands[next++].index;
-      argumentValues[i] = trace[at];
-      argumentErrors[i] = trace[at + 1];
-    }
-  }
 }
 
 function dataLoop(source: DataFunction, points: Float64Array, values: Float64Array): Loop {
@@ -171,43 +125,4 @@ function integralLoop(integral: KnownIntegral, operands: readonly Step[], errors
 /** An input is any sub-expression, and stands wherever one is written alike. */
 export function compile(outputs: readonly Expr[], inputs: readonly Expr[], capacity: number): Program {
   return new Program(outputs, inputs, capacity);
-}
-
-const onePoint = new Float64Array(1);
-const oneValue = new Float64Array(1);
-
-export function dataValue(source: DataFunction, point: number): number {
-  onePoint[0] = point;
-  source.evaluate(onePoint, oneValue, 1);
-  return oneValue[0];
-}
-
-function applyGated(expr: Call, a: number, b: number, c: number): number {
-  const value = scalarFunction(expr.head)(a, b, c);
-  if (!Number.isNaN(value)) return value;
-  if (a === 0 && (expr.head === 'mul' || expr.head === 'div') && isGate(expr.args[0])) return 0;
-  return b === 0 && expr.head === 'mul' && isGate(expr.args[1]) ? 0 : value;
-}
-
-/** The value at one point, without compiling. */
-export function valueOf(expr: Expr, inputs: readonly Expr[], values: ArrayLike<number>): number {
-  if (expr.kind === 'constant') return expr.head;
-  for (let i = 0; i < inputs.length; i++) if (inputs[i].hash === expr.hash && same(inputs[i], expr)) return values[i];
-  const { args } = expr;
-  switch (expr.kind) {
-    case 'call': {
-      const a = valueOf(args[0], inputs, values);
-      const b = args.length > 1 ? valueOf(args[1], inputs, values) : 0;
-      return applyGated(expr, a, b, args.length > 2 ? valueOf(args[2], inputs, values) : 0);
-    }
-    case 'data':
-      return dataValue(expr.head, valueOf(args[0], inputs, values));
-    case 'integral':
-    case 'fractional': {
-      const integral = knownIntegral(expr);
-      return integral.evaluate(Float64Array.from(integral.parameters, (part) => valueOf(part, inputs, values)));
-    }
-    default:
-      throw notAnInput(expr);
-  }
 }

@@ -1,5 +1,5 @@
 import type { DataFunction } from './data-function.js';
-import { scalarFunction, steady, type Operator } from './operators.js';
+import { scalarFunction, type Operator } from './operators.js';
 
 /** Half an ulp, relative. */
 export const ROUNDOFF = Number.EPSILON / 2;
@@ -9,13 +9,6 @@ export const readingError = (value: number): number => (Math.fround(value) === v
 
 /** An exact argument passes on no error, however steep the function. */
 const through = (slope: number, error: number): number => (error === 0 || slope === 0 ? 0 : Math.abs(slope) * error);
-
-function powerError(value: number, a: number, b: number, errorA: number, errorB: number): number {
-  const size = Math.abs(value);
-  if (a === 0) return b > 0 ? errorA ** b : 0;
-  const own = ROUNDOFF * size * Math.min(Math.max(Math.abs(b), 2), 12);
-  return own + through(size * b, errorA / Math.abs(a)) + (errorB && through(size * Math.log(Math.abs(a)), errorB));
-}
 
 const DIFFERENCE_STEP = 2 ** -30;
 
@@ -57,54 +50,91 @@ function slope(operator: Operator, value: number, a: number, b: number, c: numbe
   }
 }
 
-/** The error of one operation that gave `value`, from its arguments and their errors, to first order. */
-export function operationError(operator: Operator, value: number, args: Float64Array, errors: Float64Array): number {
-  const a = args[0];
-  const b = args[1];
-  const own = ROUNDOFF * Math.abs(value);
-  switch (operator) {
-    case 'add':
-    case 'sub':
-    case 'hypot':
-      return own + errors[0] + errors[1];
-    case 'mul':
-      // A factor that is exactly 0 may be switching off one that is not finite.
-      if ((a === 0 && errors[0] === 0) || (b === 0 && errors[1] === 0)) return 0;
-      return own + through(b, errors[0]) + through(a, errors[1]);
-    case 'div':
-      if ((a === 0 && errors[0] === 0) || (value === 0 && !Number.isFinite(b))) return 0;
-      return own + (errors[0] + through(value, errors[1])) / Math.abs(b);
-    case 'pow':
-      return powerError(value, a, b, errors[0], errors[1]);
-    case 'neg':
-    case 'abs':
-      return errors[0];
-    case 'sign':
-    case 'heaviside':
-      return 0;
-    case 'min':
-    case 'max':
-      return value === a ? errors[0] : errors[1];
-    case 'steady':
-      return steady(a, b, args[2]) === a ? errors[0] : errors[1];
-    case 'sqrt':
-      return own + Math.min(through(0.5 / value, errors[0]), Math.sqrt(errors[0]));
-    case 'besselj':
-    case 'bessely':
-    case 'besseli':
-    case 'besselk':
-    case 'polygamma':
-      return 16 * own + through(slope(operator, value, a, b, 0), errors[1]);
-    case 'mittagleffler':
-      return 32 * own + through(slope(operator, value, a, b, args[2]), errors[2]);
-    case 'gamma':
-    case 'erfc':
-    case 'erfcx':
-    case 'expint':
-      return 8 * own + through(slope(operator, value, a, 0, 0), errors[0]);
-    default:
-      return 2 * own + through(slope(operator, value, a, 0, 0), errors[0]);
-  }
+/**
+ * Writes the error of one operation, to first order. `t` holds values, each followed by its error: `d` is where the
+ * result stands in it, and `a`, `b` and `c` are where the arguments do.
+ */
+export type ErrorRule = (t: Float64Array, d: number, a: number, b: number, c: number) => void;
+
+const ofSum: ErrorRule = (t, d, a, b) => {
+  t[d + 1] = ROUNDOFF * Math.abs(t[d]) + t[a + 1] + t[b + 1];
+};
+
+export const inherited: ErrorRule = (t, d, a) => {
+  t[d + 1] = t[a + 1];
+};
+
+const exact: ErrorRule = (t, d) => {
+  t[d + 1] = 0;
+};
+
+const ofChoice: ErrorRule = (t, d, a, b) => {
+  t[d + 1] = t[d] === t[a] ? t[a + 1] : t[b + 1];
+};
+
+const RULES = new Map<Operator, ErrorRule>([
+  ['add', ofSum],
+  ['sub', ofSum],
+  ['hypot', ofSum],
+  ['neg', inherited],
+  ['abs', inherited],
+  ['sign', exact],
+  ['heaviside', exact],
+  ['min', ofChoice],
+  ['max', ofChoice],
+  ['steady', ofChoice],
+]);
+
+RULES.set('mul', (t, d, a, b) => {
+  // A factor that is exactly 0 may be switching off one that is not finite.
+  const off = (t[a] === 0 && t[a + 1] === 0) || (t[b] === 0 && t[b + 1] === 0);
+  t[d + 1] = off ? 0 : ROUNDOFF * Math.abs(t[d]) + through(t[b], t[a + 1]) + through(t[a], t[b + 1]);
+});
+
+RULES.set('div', (t, d, a, b) => {
+  const off = (t[a] === 0 && t[a + 1] === 0) || (t[d] === 0 && !Number.isFinite(t[b]));
+  t[d + 1] = off ? 0 : ROUNDOFF * Math.abs(t[d]) + (t[a + 1] + through(t[d], t[b + 1])) / Math.abs(t[b]);
+});
+
+RULES.set('pow', (t, d, a, b) => {
+  const size = Math.abs(t[d]);
+  const own = ROUNDOFF * size * Math.min(Math.max(Math.abs(t[b]), 2), 12);
+  const byExponent = t[b + 1] && through(size * Math.log(Math.abs(t[a])), t[b + 1]);
+  if (t[a] === 0) t[d + 1] = t[b] > 0 ? t[a + 1] ** t[b] : 0;
+  else t[d + 1] = own + through(size * t[b], t[a + 1] / Math.abs(t[a])) + byExponent;
+});
+
+RULES.set('sqrt', (t, d, a) => {
+  t[d + 1] = ROUNDOFF * t[d] + Math.min(through(0.5 / t[d], t[a + 1]), Math.sqrt(t[a + 1]));
+});
+
+/** The error of each special function's own routine, in roundings. The elementary ones have 2. */
+const ROUNDINGS: Partial<Record<Operator, number>> = {
+  gamma: 8,
+  erfc: 8,
+  erfcx: 8,
+  expint: 8,
+  besselj: 16,
+  bessely: 16,
+  besseli: 16,
+  besselk: 16,
+  polygamma: 16,
+  mittagleffler: 32,
+};
+
+/** A function passes on the error of its last argument. Those before it are orders, which are exact. */
+function ofFunction(operator: Operator): ErrorRule {
+  const own = ROUNDOFF * (ROUNDINGS[operator] ?? 2);
+  return (t, d, a, b, c) => {
+    t[d + 1] = own * Math.abs(t[d]) + through(slope(operator, t[d], t[a], t[b], t[c]), t[c + 1]);
+  };
+}
+
+/** An operation of fewer than three arguments is given its last one again for the rest. */
+export function errorRule(operator: Operator): ErrorRule {
+  let rule = RULES.get(operator);
+  if (!rule) RULES.set(operator, (rule = ofFunction(operator)));
+  return rule;
 }
 
 const around = new Float64Array(2);

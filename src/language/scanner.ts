@@ -65,7 +65,7 @@ export class Scanner {
   /** A name, or a bracket's shape. */
   text = '';
   /** A number, or how many primes. */
-  value = 0;
+  value = NaN;
 
   constructor(private readonly source: Source) {
     this.advance();

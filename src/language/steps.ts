@@ -2,6 +2,7 @@ import { Failure } from '../failure.js';
 import { LOOPS, operatorLoop, powerLoop, type Loop } from './array-loops.js';
 import type { Call, Expr } from './expression.js';
 import { knownIntegral, type KnownIntegral } from './known-integral.js';
+import type { ErrorRule } from './rounding.js';
 import { same } from './traverse.js';
 
 const NO_STEPS: readonly Step[] = [];
@@ -13,6 +14,11 @@ export class Step {
   a = 0;
   b = 0;
   c = 0;
+  /** How it passes errors on, and where its arguments stand in the trace of those. */
+  rule: ErrorRule | undefined = undefined;
+  first = 0;
+  second = 0;
+  third = 0;
   /** The last input on which it depends. */
   level = 0;
   /** The index of the last step that reads it, or Infinity when its values must outlast a run. */

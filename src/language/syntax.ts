@@ -9,7 +9,7 @@ export class Syntax {
   /** The name, in `name` and `apply`. */
   name = '';
   /** The number. In `apply` it is the power in `sin^2(x)`, or else 1. */
-  value = 0;
+  value = NaN;
   primes = 0;
   /** Whether its sum subtracts it, or its product divides by it. */
   inverted = false;

@@ -1,12 +1,17 @@
 import { Failure } from '../failure.js';
 import {
   areaIntegral,
+  FIELD,
   FIRST_BOUND_ID,
   fractional,
+  holds,
   integral,
+  PLACEHOLDER,
   variable,
   withArgs,
   type Expr,
+  type Placeholder,
+  type Unknown,
   type Variable,
   type VariableId,
 } from './expression.js';
@@ -26,14 +31,19 @@ function sameHead(a: Expr, b: Expr): boolean {
 export function same(a: Expr, b: Expr): boolean {
   if (a === b) return true;
   if (a.hash !== b.hash || a.kind !== b.kind || a.args.length !== b.args.length || !sameHead(a, b)) return false;
-  return a.args.every((arg, i) => same(arg, b.args[i]));
+  for (let i = 0; i < a.args.length; i++) if (!same(a.args[i], b.args[i])) return false;
+  return true;
 }
 
-/** Rebuilds a node from its mapped arguments, or keeps it when none changed. */
-export function mapArgs(expr: Expr, map: (arg: Expr, position: number) => Expr): Expr {
+/** Rebuilds a node from its mapped arguments, or keeps it when none changed. `context` saves making a closure. */
+export function mapArgs<Context = undefined>(
+  expr: Expr,
+  map: (arg: Expr, context: Context) => Expr,
+  context?: Context,
+): Expr {
   let changed: Expr[] | undefined;
   for (let i = 0; i < expr.args.length; i++) {
-    const arg = map(expr.args[i], i);
+    const arg = map(expr.args[i], context as Context);
     if (arg !== expr.args[i]) (changed ??= expr.args.slice())[i] = arg;
   }
   return changed ? withArgs(expr, changed) : expr;
@@ -41,26 +51,44 @@ export function mapArgs(expr: Expr, map: (arg: Expr, position: number) => Expr):
 
 /** Replaces, from the top down, each node for which `replace` gives something. Replacements are not searched. */
 export function rewrite(expr: Expr, replace: (node: Expr) => Expr | undefined): Expr {
-  const visit = (node: Expr): Expr => replace(node) ?? mapArgs(node, visit);
-  return visit(expr);
+  return replace(expr) ?? mapArgs(expr, rewrite, replace);
 }
 
 export function contains(expr: Expr, test: (node: Expr) => boolean): boolean {
-  return test(expr) || expr.args.some((arg) => contains(arg, test));
+  if (test(expr)) return true;
+  for (let i = 0; i < expr.args.length; i++) if (contains(expr.args[i], test)) return true;
+  return false;
 }
 
-/** The distinct nodes that pass a test, each after those inside it. */
-export function collect<T extends Expr>(exprs: readonly Expr[], test: (node: Expr) => node is T): T[];
-export function collect(exprs: readonly Expr[], test: (node: Expr) => boolean): Expr[];
-export function collect(exprs: readonly Expr[], test: (node: Expr) => boolean): Expr[] {
+export function indexOfSame(list: readonly Expr[], expr: Expr): number {
+  for (let i = 0; i < list.length; i++) if (list[i].hash === expr.hash && same(list[i], expr)) return i;
+  return -1;
+}
+
+function collectInto(found: Expr[], exprs: readonly Expr[], test: (node: Expr) => boolean, traits: number): void {
+  for (let i = 0; i < exprs.length; i++) {
+    const expr = exprs[i];
+    if (traits && !holds(expr, traits)) continue;
+    if (expr.args.length) collectInto(found, expr.args, test, traits);
+    if (test(expr) && indexOfSame(found, expr) < 0) found.push(expr);
+  }
+}
+
+/** The distinct nodes that pass a test, each after those inside it. With `traits`, only those that hold one are tested. */
+export function collect<T extends Expr>(exprs: readonly Expr[], test: (node: Expr) => node is T, traits?: number): T[];
+export function collect(exprs: readonly Expr[], test: (node: Expr) => boolean, traits?: number): Expr[];
+export function collect(exprs: readonly Expr[], test: (node: Expr) => boolean, traits = 0): Expr[] {
   const found: Expr[] = [];
-  const visit = (node: Expr): void => {
-    for (const arg of node.args) visit(arg);
-    if (test(node) && !found.some((other) => same(other, node))) found.push(node);
-  };
-  exprs.forEach(visit);
+  collectInto(found, exprs, test, traits);
   return found;
 }
+
+const isField = (node: Expr): node is Unknown => node.kind === 'unknown';
+const isPlaceholder = (node: Expr): node is Placeholder => node.kind === 'placeholder';
+
+/** Each unknown at each of its arguments. */
+export const fieldsIn = (exprs: readonly Expr[]): Unknown[] => collect(exprs, isField, FIELD);
+export const placeholdersIn = (exprs: readonly Expr[]): Placeholder[] => collect(exprs, isPlaceholder, PLACEHOLDER);
 
 const NOTHING_BOUND: readonly VariableId[] = [];
 
@@ -93,11 +121,19 @@ function renameBound(expr: Expr, avoid: number): Expr {
 
 /** Puts `value` wherever `target` is free, renaming bound variables that would capture it. */
 export function substitute(expr: Expr, target: Variable, value: Expr): Expr {
-  if (!(expr.free & target.free)) return expr;
+  if (!(expr.free & target.free) || value === target) return expr;
   if (expr.kind === 'variable') return value;
+  if (expr.kind === 'call' || expr.kind === 'unknown') {
+    const args = expr.args.slice();
+    for (let i = 0; i < args.length; i++) args[i] = substitute(args[i], target, value);
+    return withArgs(expr, args);
+  }
   const bound = boundBy(expr);
   const shadowed = bound.includes(target.head);
   const captures = !shadowed && bound.some((id) => value.free & (1 << id));
   const safe = captures ? renameBound(expr, value.free | target.free) : expr;
-  return mapArgs(safe, (arg, position) => (shadowed && position === 0 ? arg : substitute(arg, target, value)));
+  return withArgs(
+    safe,
+    safe.args.map((arg, position) => (shadowed && position === 0 ? arg : substitute(arg, target, value))),
+  );
 }

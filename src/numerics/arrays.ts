@@ -29,3 +29,8 @@ export function firstFrom(sorted: ArrayLike<number>, value: number): number {
   while (index > 0 && sorted[index - 1] === value) index--;
   return index;
 }
+
+export function isRising(values: Float64Array): boolean {
+  for (let i = 1; i < values.length; i++) if (values[i] < values[i - 1]) return false;
+  return true;
+}

@@ -1,68 +1,85 @@
-import { S, X, type Expr } from '../language/expression.js';
-import { contains, same } from '../language/traverse.js';
+import { DEVIATION, FIELD, holds, type Expr } from '../language/expression.js';
+import { contains, placeholdersIn } from '../language/traverse.js';
 import type { NormalForm } from './normal-form.js';
 import type { Problem } from './problem.js';
 
-const short = (value: number): string => String(Number(value.toPrecision(6)));
+const short = (value: number): string => String(Number.isInteger(4 * value) ? value : Number(value.toPrecision(6)));
 
 /** The terms that the caller wrote, as against those that tie derivatives together. */
 function writtenTerms(form: NormalForm): NormalForm['terms'] {
-  const own = form.equations.slice(0, form.unknownCount);
-  const isTerm = (k: number) => (node: Expr) =>
-    node.kind === 'placeholder' && node.head.role === 'term' && node.head.index === k;
-  return form.terms.filter((_, k) => own.some((equation) => contains(equation, isTerm(k))));
+  if (form.fields.length === form.unknownCount) return form.terms;
+  const held = placeholdersIn(form.equations.slice(0, form.unknownCount));
+  return form.terms.filter((_, k) => held.some(({ head }) => head.role === 'term' && head.index === k));
 }
 
-function hasDeviatingArgument(form: NormalForm): boolean {
-  const deviates = (node: Expr): boolean =>
-    node.kind === 'unknown' && node.args[0].kind !== 'constant' && !same(node.args[0], X) && !same(node.args[0], S);
-  return (
-    form.equations.some((equation) => contains(equation, deviates)) ||
-    form.terms.some((term) => term.factors && contains(term.body, deviates))
-  );
-}
+const deviates = (node: Expr): boolean =>
+  node.kind === 'unknown' && node.args[0].kind !== 'constant' && node.args[0].kind !== 'variable';
+const holdsDeviation = (expr: Expr): boolean => holds(expr, DEVIATION) && contains(expr, deviates);
+
+const hasDeviatingArgument = (form: NormalForm): boolean =>
+  form.equations.some(holdsDeviation) || form.terms.some((term) => term.factors && holdsDeviation(term.body));
 
 function family(form: NormalForm, terms: NormalForm['terms']): string {
-  const has = (range: string): boolean => terms.some((term) => term.range === range);
-  if (has('fredholm') && !Number.isFinite(form.length)) {
+  let volterra = false;
+  let fredholm = false;
+  for (const { range } of terms) {
+    volterra ||= range === 'volterra';
+    fredholm ||= range === 'fredholm';
+  }
+  if (fredholm && !Number.isFinite(form.length)) {
     return terms.every((term) => term.convolution) ? 'Wiener-Hopf' : 'half-line Fredholm';
   }
-  if (has('fredholm')) return has('volterra') ? 'Volterra-Fredholm' : 'Fredholm';
-  return has('volterra') ? 'Volterra' : '';
+  if (fredholm) return volterra ? 'Volterra-Fredholm' : 'Fredholm';
+  return volterra ? 'Volterra' : '';
+}
+
+function kindOf({ equations, unknownCount }: NormalForm): string {
+  let second = 0;
+  for (let i = 0; i < unknownCount; i++) if (holds(equations[i], FIELD)) second++;
+  return second === unknownCount ? 'the second kind' : second ? 'mixed kind' : 'the first kind';
 }
 
 function subject(form: NormalForm, terms: NormalForm['terms']): string {
-  const derivatives = form.fields.flatMap(({ derivative }) => (derivative?.order ? [derivative] : []));
-  const noun = form.unknownCount > 1 ? 'equations' : 'equation';
-  if (!derivatives.length) {
-    if (!terms.length) return `functional ${noun}`;
-    const bare = (equation: Expr): boolean => contains(equation, (node) => node.kind === 'unknown');
-    const second = form.equations.slice(0, form.unknownCount).map(bare);
-    const kind = second.every(Boolean) ? 'the second kind' : second.some(Boolean) ? 'mixed kind' : 'the first kind';
-    return `${family(form, terms) || 'integral'} ${noun} of ${kind}`;
+  let order = 0;
+  let fractional = '';
+  for (const { derivative } of form.fields) {
+    order = Math.max(order, derivative?.order ?? 0);
+    if (derivative?.kind === 'abc') fractional = 'Atangana-Baleanu ';
+    if (derivative?.kind === 'caputo') fractional ||= 'Caputo ';
   }
-  const kinds = derivatives.map(({ kind }) => kind);
-  const order = short(Math.max(...derivatives.map((derivative) => derivative.order)));
-  const fractional = kinds.includes('abc') ? 'Atangana-Baleanu ' : kinds.includes('caputo') ? 'Caputo ' : '';
-  const kind = terms.length ? `${family(form, terms)} integro-differential`.trim() : 'differential';
-  return `${fractional}${kind} ${noun} of order ${order}`;
+  const noun = form.unknownCount > 1 ? 'equations' : 'equation';
+  const name = family(form, terms);
+  if (order === 0) return terms.length ? `${name || 'integral'} ${noun} of ${kindOf(form)}` : `functional ${noun}`;
+  const kind = terms.length ? `${name && `${name} `}integro-differential` : 'differential';
+  return `${fractional}${kind} ${noun} of order ${short(order)}`;
+}
+
+/** What is notable about the kernels and limits, each with a comma before it. */
+function termNotes(terms: NormalForm['terms']): string {
+  const exponents: string[] = [];
+  let logarithm = '';
+  let limits = '';
+  for (const { diagonal, lower, upper, range } of terms) {
+    const exponent = Number.isInteger(diagonal.exponent) ? '' : short(diagonal.exponent);
+    if (exponent && !exponents.includes(exponent)) exponents.push(exponent);
+    if (diagonal.logarithmic) logarithm = ', logarithmic kernel';
+    if (lower.hasUnknown || upper.hasUnknown) limits = ', limits that hold the unknown';
+    else if (range === 'variable') limits ||= ', variable limits';
+  }
+  const powers = exponents.length
+    ? `, kernel exponent${exponents.length > 1 ? 's' : ''} ${exponents.join(' and ')}`
+    : '';
+  return powers + logarithm + limits;
 }
 
 function describeForm(form: NormalForm): string {
   const terms = writtenTerms(form);
   const system = form.unknownCount > 1 ? `system of ${form.unknownCount} ` : '';
-  const notes = [`${system}${form.linear ? 'linear' : 'nonlinear'} ${subject(form, terms)}`];
-  const exponents = new Set(terms.map(({ diagonal }) => diagonal.exponent).filter((power) => !Number.isInteger(power)));
-  if (exponents.size)
-    notes.push(`kernel exponent${exponents.size > 1 ? 's' : ''} ${[...exponents].map(short).join(' and ')}`);
-  if (terms.some(({ diagonal }) => diagonal.logarithmic)) notes.push('logarithmic kernel');
-  if (terms.some(({ lower, upper }) => lower.hasUnknown || upper.hasUnknown))
-    notes.push('limits that hold the unknown');
-  else if (terms.some(({ range }) => range === 'variable')) notes.push('variable limits');
-  if (hasDeviatingArgument(form)) notes.push(form.causal ? 'with delays' : 'with deviating arguments');
-  if (form.constantCount > 0) notes.push('with conditions away from the start');
-  if (form.direction < 0) notes.push('running from the right end');
-  return notes.join(', ');
+  let text = `${system}${form.linear ? 'linear' : 'nonlinear'} ${subject(form, terms)}${termNotes(terms)}`;
+  if (hasDeviatingArgument(form)) text += form.causal ? ', with delays' : ', with deviating arguments';
+  if (form.constantCount > 0) text += ', with conditions away from the start';
+  if (form.direction < 0) text += ', running from the right end';
+  return text;
 }
 
 /** How the request was read, in plain words. */

@@ -1,8 +1,19 @@
 import { fieldFailure } from '../failure.js';
 import { partial } from '../language/differentiate.js';
-import { constant, isConstant, placeholder, sub, X, ZERO, type Expr } from '../language/expression.js';
+import {
+  constant,
+  FIELD,
+  holds,
+  isConstant,
+  PLACEHOLDER,
+  placeholder,
+  sub,
+  X,
+  ZERO,
+  type Expr,
+} from '../language/expression.js';
 import { valueOf } from '../language/program.js';
-import { collect, contains, rewrite, same, substitute } from '../language/traverse.js';
+import { collect, rewrite, same, substitute } from '../language/traverse.js';
 import { luFactor, luSolve } from '../numerics/dense.js';
 import { primed, type DerivativeFields } from './derivative-fields.js';
 
@@ -15,12 +26,12 @@ export interface SettledConditions {
 
 const constantAt = (index: number): Expr => placeholder('constant', index);
 const isFreeConstant = (node: Expr): boolean => node.kind === 'placeholder' && node.head.role === 'constant';
-const holdsField = (expr: Expr): boolean => contains(expr, (node) => node.kind === 'unknown');
+const holdsField = (expr: Expr): boolean => holds(expr, FIELD);
 const plural = (count: number): string => `${count} condition${count === 1 ? '' : 's'}`;
 
 export function withConstants(expr: Expr, values: readonly (Expr | undefined)[]): Expr {
   return rewrite(expr, (node) => {
-    if (!node.hasUnknown) return node;
+    if (!holds(node, PLACEHOLDER)) return node;
     return node.kind === 'placeholder' && node.head.role === 'constant' ? values[node.head.index] : undefined;
   });
 }
@@ -101,6 +112,7 @@ export function settleConditions(
   derivatives: DerivativeFields,
   origin: number,
 ): SettledConditions {
+  if (given.length + derivatives.starts.length === 0) return { values: [], remaining: [] };
   let open = given.map((condition) => inConstants(condition, derivatives));
   if (open.length < derivatives.starts.length) open.push(...fromHistory(open, derivatives));
   checkCount(open, derivatives, origin);

@@ -51,7 +51,7 @@ const isDerivedUnknown = (node: Expr): node is Fractional => node.kind === 'frac
 
 /** Gives each derivative of an unknown a field of its own, tied to the next lower one by an integral. */
 export class DerivativeFields {
-  readonly fields: Mutable<Field>[];
+  readonly fields: (Omit<Field, 'link'> & { link?: Mutable<FieldLink> })[];
   /** The equations that tie the fields together. They follow the caller's. */
   readonly links: Expr[] = [];
   /** What each free constant stands for. */
@@ -146,7 +146,15 @@ export class DerivativeFields {
     const start = placeholder('constant', ladder.firstConstant + below);
     const source = fieldAt(tie.source, X);
     const remembered = scale(tie.factor * tie.memory, riemannLiouville(source, X.head, tie.order, X));
-    this.fields[field].link ??= { ...tie, start, equation: this.names.length + this.links.length };
+    const equation = this.names.length + this.links.length;
+    this.fields[field].link ??= {
+      source: tie.source,
+      order: tie.order,
+      start,
+      factor: tie.factor,
+      memory: tie.memory,
+      equation,
+    };
     this.links.push(sub(sub(fieldAt(field, X), start), add(scale(tie.factor * (1 - tie.memory), source), remembered)));
   }
 

@@ -2,16 +2,18 @@ import { fieldFailure } from '../failure.js';
 import { summands, sumOf } from '../language/algebra.js';
 import { derivative } from '../language/differentiate.js';
 import {
+  BINDER,
   call,
   constant,
   fractional,
+  holds,
   integral,
   mul,
+  ONE,
   pow,
   scale,
   sub,
   variable,
-  ONE,
   ZERO,
   type Expr,
   type Fractional,
@@ -50,7 +52,7 @@ export function byDefinition({ head, args }: Fractional, body: Expr): Expr {
 
 /** Leaves no fractional operator on the unknowns but derivatives of a bare unknown, which become fields. */
 export function expandFractional(expr: Expr): Expr {
-  if (!expr.hasUnknown) return expr;
+  if (!expr.hasUnknown || !holds(expr, BINDER)) return expr;
   const node = mapArgs(expr, expandFractional);
   if (node.kind !== 'fractional') return node;
   const { head, args } = node;

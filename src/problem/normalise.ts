@@ -22,7 +22,7 @@ function normaliseFrom(statement: Statement, coordinates: Coordinates, length: n
   const derivatives = new DerivativeFields(statement.unknowns, written, history, local(statement.guess));
   const { values, remaining } = settleConditions(statement.conditions.map(prepare), derivatives, coordinates.origin);
   const { fields } = derivatives;
-  for (const field of fields) field.link &&= { ...field.link, start: withConstants(field.link.start, values) };
+  for (const { link } of fields) if (link) link.start = withConstants(link.start, values);
 
   const collector = new TermCollector(fields, length);
   const equations = written.map((equation) => collector.extract(derivatives.reduce(equation)));

@@ -1,5 +1,5 @@
 import { Failure, fieldFailure } from '../failure.js';
-import { LAG, S, X, type Expr, type Unknown } from '../language/expression.js';
+import { DEVIATION, FIELD, holds, LAG, S, X, type Expr, type Unknown } from '../language/expression.js';
 import { valueOf } from '../language/program.js';
 import { same } from '../language/traverse.js';
 import type { IntegralTerm, NormalForm } from './normal-form.js';
@@ -25,8 +25,8 @@ function samplePoints(length: number): number[] {
 function reachOf(argument: Expr, term: IntegralTerm | undefined, length: number): Reach {
   if (same(argument, X)) return { lowest: 0, highest: length, lead: 0 };
   if (term && same(argument, S) && term.range !== 'variable') {
-    const [lowest, highest] = [term.lower, term.upper].map((limit) => valueOf(limit, [X], [length]));
-    return { lowest, highest, lead: term.range === 'volterra' ? 0 : highest };
+    if (term.range === 'volterra') return { lowest: 0, highest: length, lead: 0 };
+    return { lowest: term.lower.head as number, highest: term.upper.head as number, lead: term.upper.head as number };
   }
   const reach = { lowest: Infinity, highest: -Infinity, lead: -Infinity };
   for (const x of samplePoints(length)) {
@@ -43,7 +43,7 @@ function reachOf(argument: Expr, term: IntegralTerm | undefined, length: number)
 }
 
 function forEachField(expr: Expr, visit: (node: Unknown) => void): void {
-  if (!expr.hasUnknown) return;
+  if (!holds(expr, FIELD)) return;
   if (expr.kind === 'unknown') visit(expr);
   for (const arg of expr.args) forEachField(arg, visit);
 }
@@ -94,7 +94,7 @@ export function checkReach(form: Surveyed): boolean {
     if (lowest < -slack && !history) throw missingHistory(form, node.head.index, lowest);
     if (highest > form.length + slack) throw missingHistory(form, node.head.index, highest);
   };
-  for (const equation of form.equations) forEachField(equation, inspect);
+  for (const equation of form.equations) if (holds(equation, DEVIATION)) forEachField(equation, inspect);
   for (const term of form.terms) {
     if (term.lower.hasUnknown || term.upper.hasUnknown) causal = false;
     forEachField(term.body, (node) => inspect(node, term));

@@ -3,7 +3,12 @@ import {
   add,
   constant,
   dependsOn,
+  DEVIATION,
+  holds,
   isCall,
+  isSum,
+  JUMP,
+  KINK,
   LAG,
   S,
   scale,
@@ -12,7 +17,7 @@ import {
   X,
   type Expr,
 } from '../language/expression.js';
-import { collect, mapArgs, same, substitute } from '../language/traverse.js';
+import { fieldsIn, mapArgs, same, substitute } from '../language/traverse.js';
 
 /** An integral over S. */
 export interface Span {
@@ -36,13 +41,13 @@ export interface Piece {
 }
 
 const MOST_PIECES = 24;
-const isSum = (expr: Expr): boolean => isCall(expr, 'add') || isCall(expr, 'sub');
 const alongS = (expr: Expr): boolean => dependsOn(expr, S) || dependsOn(expr, LAG);
 const alongX = (expr: Expr): boolean => dependsOn(expr, X) || dependsOn(expr, LAG);
 
 /** Makes the unknowns' argument the variable of integration, where they all have the same one, such as X - S. */
 export function alongArgument(span: Span): Span {
-  const moving = collect([span.body], (node) => node.kind === 'unknown' && dependsOn(node, S));
+  if (!holds(span.body, DEVIATION)) return span;
+  const moving = fieldsIn([span.body]).filter((node) => dependsOn(node, S));
   if (!moving.length || !moving.every((node) => dependsOn(node, X))) return span;
   const forms = moving.map((node) => affine(node.args[0], [X, S]));
   const [first] = forms;
@@ -58,7 +63,7 @@ export function alongArgument(span: Span): Span {
 
 /** Resolves abs(X - S), min(X, S) and their like for S < X, where they have no kink. */
 export function forPositiveLag(body: Expr): Expr {
-  if (!alongS(body) || body.kind !== 'call') return body;
+  if (!holds(body, JUMP | KINK) || !alongS(body) || body.kind !== 'call') return body;
   const node = mapArgs(body, forPositiveLag);
   if (isCall(node, 'min') || isCall(node, 'max')) {
     const isPair = [X, S].every((one) => node.args.some((arg) => same(arg, one)));

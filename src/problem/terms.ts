@@ -2,8 +2,10 @@ import { Failure } from '../failure.js';
 import { factors, productOf } from '../language/algebra.js';
 import {
   add,
+  BINDER,
   constant,
   dependsOn,
+  holds,
   integral,
   isConstant,
   LAG,
@@ -74,7 +76,7 @@ export class TermCollector {
 
   /** The expression with a placeholder for each term. */
   extract(expr: Expr): Expr {
-    if (!expr.hasUnknown) return expr;
+    if (!expr.hasUnknown || !holds(expr, BINDER)) return expr;
     if (expr.kind === 'unknown') return this.withoutInnerIntegrals(expr);
     if (!isUnknownIntegral(expr)) return mapArgs(expr, (arg) => this.extract(arg));
     if (expr.head.finitePart) {
@@ -84,8 +86,11 @@ export class TermCollector {
       );
     }
     const bothWays = (node: Expr): boolean => isUnknownIntegral(node) && dependsOn(node, X) && node.free !== X.free;
-    if (contains(expr.args[0], bothWays)) return this.extract(swapOrder(expr) ?? this.refuseNesting());
-    const [body, lower, upper] = expr.args.map((arg) => this.withoutInnerIntegrals(arg));
+    if (holds(expr.args[0], BINDER) && contains(expr.args[0], bothWays))
+      return this.extract(swapOrder(expr) ?? this.refuseNesting());
+    const body = this.withoutInnerIntegrals(expr.args[0]);
+    const lower = this.withoutInnerIntegrals(expr.args[1]);
+    const upper = this.withoutInnerIntegrals(expr.args[2]);
     return this.fromSpan(alongArgument({ body: substitute(body, variable(expr.head.variable), S), lower, upper }));
   }
 
@@ -98,6 +103,7 @@ export class TermCollector {
 
   /** Makes each inner integral a field of the one variable that it depends on. */
   private withoutInnerIntegrals(expr: Expr): Expr {
+    if (!holds(expr, BINDER)) return expr;
     return rewrite(expr, (node) => {
       if (!node.hasUnknown) return node;
       if (!isUnknownIntegral(node)) return undefined;

@@ -38,11 +38,14 @@ function unboundedWarnings(
   values: readonly Float64Array[],
   points: Answer['points'],
 ): Warning[] {
-  return names.flatMap((name, unknown) => {
+  const warnings: Warning[] = [];
+  for (let unknown = 0; unknown < names.length; unknown++) {
     const index = Math.max(values[unknown].indexOf(Infinity), values[unknown].indexOf(-Infinity));
-    const detail = `${name} is unbounded at ${String(points[index])}, so its value there is null.`;
-    return index < 0 ? [] : [{ code: 'unbounded', detail }];
-  });
+    if (index < 0) continue;
+    const detail = `${names[unknown]} is unbounded at ${String(points[index])}, so its value there is null.`;
+    warnings.push({ code: 'unbounded', detail });
+  }
+  return warnings;
 }
 
 export function buildAnswer(
@@ -53,21 +56,21 @@ export function buildAnswer(
   warnings: readonly Warning[],
 ): Answer {
   const { unknowns, domain, latex, variable } = problem.statement;
-  const { approximation, values } = outcome;
+  const { approximation, values, errors, pointwise } = outcome.estimate;
   const listed = listPoints(points, domain.kind === 'polygon');
   return {
     status: outcome.status,
     points: listed,
     solution: byName(unknowns, values, values),
     errorEstimate: {
-      absolute: representable(Math.max(...outcome.errors)),
-      relative: representable(relativeError(outcome)),
-      pointwise: byName(unknowns, outcome.pointwise, values),
+      absolute: representable(Math.max(...errors)),
+      relative: representable(relativeError(outcome.estimate)),
+      pointwise: byName(unknowns, pointwise, values),
     },
     ...(approximation.coefficients && { coefficients: approximation.coefficients }),
-    method: { ...method, ...approximation.options },
+    method: Object.assign({ name: method.name, reason: method.reason }, approximation.options),
     classification: { description: describe(problem), latex, variable },
-    warnings: [...(approximation.warnings ?? []), ...warnings, ...unboundedWarnings(unknowns, values, listed)],
+    warnings: (approximation.warnings ?? []).concat(warnings, unboundedWarnings(unknowns, values, listed)),
     stats: { solveMs: 0 },
   };
 }

@@ -1,4 +1,5 @@
 import { Failure } from '../failure.js';
+import { DATA, holds } from '../language/expression.js';
 import { directEvaluation, evaluationReason } from '../methods/evaluation/method.js';
 import { globalCollocation } from '../methods/global/method.js';
 import { marchingCollocation } from '../methods/marching/method.js';
@@ -44,7 +45,9 @@ const CANDIDATES: readonly Candidate[] = [
   {
     method: sampledConvolution,
     reason: (problem) =>
-      hasManySamples(problem) && sampledConvolution.declines(problem) === undefined
+      problem.statement.equations.some((equation) => holds(equation, DATA)) &&
+      hasManySamples(problem) &&
+      sampledConvolution.declines(problem) === undefined
         ? 'The equation is a convolution with sampled data, whose history is summed by FFT.'
         : undefined,
   },

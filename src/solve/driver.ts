@@ -1,8 +1,9 @@
 import { Failure } from '../failure.js';
 import type { Approximation, Goal, Scheme } from '../methods/method.js';
-import { combine, differenceEnvelope, largestWhereBounded, relativeError, type Estimated } from './estimate.js';
+import { combine, differenceEnvelope, largestOfEach, relativeError, type Estimated } from './estimate.js';
 
-export interface Outcome extends Estimated {
+export interface Outcome {
+  readonly estimate: Estimated;
   readonly status: 'converged' | 'fixed' | 'not-converged';
   /** Why the tolerance was not met. */
   readonly obstacle?: string;
@@ -23,37 +24,33 @@ function tailFactor(scheme: Scheme, observed: number): number {
 }
 
 /** A solution judged against a coarser one. `difference` and `floor` are relative to the tolerance. */
-interface Judged extends Estimated {
+interface Judged {
+  readonly estimate: Estimated;
   readonly difference: number;
   readonly floor: number;
 }
 
 function shortfallOf(errors: readonly number[], sizes: readonly number[], goal: Goal): number {
-  const allowed = (unknown: number): number => Math.max(goal.tolerance * sizes[unknown], goal.absoluteTolerance);
-  return Math.max(...errors.map((error, unknown) => (error === 0 ? 0 : error / allowed(unknown))));
+  let worst = 0;
+  for (let unknown = 0; unknown < errors.length; unknown++) {
+    const allowed = Math.max(goal.tolerance * sizes[unknown], goal.absoluteTolerance);
+    if (errors[unknown] !== 0) worst = Math.max(worst, errors[unknown] / allowed);
+  }
+  return worst;
 }
 
 function judge(fine: Approximation, coarse: Approximation, scheme: Scheme, goal: Goal, before?: Judged): Judged {
   const values = fine.evaluate(goal.points);
   const envelope = differenceEnvelope(fine, coarse, goal.points, values);
   const floors = fine.floor(goal.points);
-  const estimate = (observed: number): Estimated =>
-    combine(fine, values, [
-      [tailFactor(scheme, observed), envelope],
-      [1, floors],
-    ]);
-  const assumed = estimate(0);
-  const [difference, floor] = [envelope, floors].map((part) =>
-    shortfallOf(
-      part.map((errors, unknown) => largestWhereBounded(errors, values[unknown])),
-      assumed.sizes,
-      goal,
-    ),
-  );
+  let estimate = combine(fine, values, floors, envelope, tailFactor(scheme, 0));
+  const difference = shortfallOf(largestOfEach(envelope, values), estimate.sizes, goal);
+  const floor = shortfallOf(largestOfEach(floors, values), estimate.sizes, goal);
   // Differences at the level of the floor are noise, and say nothing about the rate.
-  const showsRate = before && !fine.companion && difference > 2 * floor && Number.isFinite(before.difference);
-  const { pointwise, errors, sizes } = showsRate ? estimate(difference / before.difference) : assumed;
-  return { approximation: fine, values, pointwise, errors, sizes, difference, floor };
+  if (before && !fine.companion && difference > 2 * floor && Number.isFinite(before.difference)) {
+    estimate = combine(fine, values, floors, envelope, tailFactor(scheme, difference / before.difference));
+  }
+  return { estimate, difference, floor };
 }
 
 function required(approximation: Approximation | undefined): Approximation {
@@ -67,25 +64,21 @@ function required(approximation: Approximation | undefined): Approximation {
 /** The scheme's own answer at the caller's resolution. Its error is its distance from a finer one, plus that one's. */
 function judgeFixed(scheme: Scheme, goal: Goal): Outcome {
   const own = required(scheme.solve(0, Infinity));
-  if (own.companion) return { ...judge(own, own.companion, scheme, goal), status: 'fixed' };
+  if (own.companion) return { estimate: judge(own, own.companion, scheme, goal).estimate, status: 'fixed' };
   const values = own.evaluate(goal.points);
   let finer = required(scheme.solve(1, Infinity));
   let judged = judge(finer, finer.companion ?? own, scheme, goal);
-  for (let level = 2; level <= 3 && relativeError(judged) > PREASYMPTOTIC; level++) {
+  for (let level = 2; level <= 3 && relativeError(judged.estimate) > PREASYMPTOTIC; level++) {
     const next = attempt(() => scheme.solve(level, Infinity));
     if (!next || next instanceof Failure) break;
     judged = judge(next, next.companion ?? finer, scheme, goal, judged);
     finer = next;
   }
   const distance = differenceEnvelope(own, finer, goal.points, values);
-  return {
-    ...combine(own, values, [
-      [1, distance],
-      [1, judged.pointwise],
-      [1, own.floor(goal.points)],
-    ]),
-    status: 'fixed',
-  };
+  const floors = own
+    .floor(goal.points)
+    .map((floor, k) => floor.map((error, i) => error + judged.estimate.pointwise[k][i]));
+  return { estimate: combine(own, values, floors, distance, 1), status: 'fixed' };
 }
 
 /** A finer level that is out of reach ends the climb, and leaves the coarser ones standing. */
@@ -102,8 +95,9 @@ function refine(scheme: Scheme, goal: Goal): Outcome {
   let previous: Approximation | undefined;
   let last: Judged | undefined;
   let best: Judged | undefined;
-  let [shortfall, bestShortfall] = [Infinity, Infinity];
-  let obstacle = scheme.advice ?? 'Loosen the tolerance.';
+  let shortfall = Infinity;
+  let bestShortfall = Infinity;
+  let obstacle: string | undefined;
   for (let level = 0; level < MOST_LEVELS; level++) {
     const before = goal.budget.remainingMs;
     const current = attempt(() => scheme.solve(level, shortfall));
@@ -113,8 +107,8 @@ function refine(scheme: Scheme, goal: Goal): Outcome {
     previous = current;
     if (!coarse) continue;
     last = judge(current, coarse, scheme, goal, last);
-    shortfall = shortfallOf(last.errors, last.sizes, goal);
-    if (shortfall <= 1) return { ...last, status: 'converged' };
+    shortfall = shortfallOf(last.estimate.errors, last.estimate.sizes, goal);
+    if (shortfall <= 1) return { estimate: last.estimate, status: 'converged' };
     if (!best || shortfall < bestShortfall) [best, bestShortfall] = [last, shortfall];
     if (level >= 2 && last.floor > 1 && last.difference <= last.floor && last.floor > bestShortfall / 4) {
       obstacle = 'Rounding, amplified by the conditioning of the problem, allows no less. Loosen the tolerance.';
@@ -126,8 +120,9 @@ function refine(scheme: Scheme, goal: Goal): Outcome {
       break;
     }
   }
+  obstacle ??= scheme.advice ?? 'Loosen the tolerance.';
   if (!best) throw new Failure('not-converged', `The method found no two solutions to compare. ${obstacle}`);
-  return { ...best, status: 'not-converged', obstacle };
+  return { estimate: best.estimate, status: 'not-converged', obstacle };
 }
 
 /** The one loop that refines, estimates and stops, for every method. */

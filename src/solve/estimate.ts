@@ -42,7 +42,7 @@ export interface Estimated {
 }
 
 /** The largest entry among those where the solution is bounded. */
-export function largestWhereBounded(entries: Float64Array, values: Float64Array): number {
+function largestWhereBounded(entries: Float64Array, values: Float64Array): number {
   let largest = 0;
   for (let i = 0; i < entries.length; i++) {
     if (Math.abs(values[i]) !== Infinity) largest = Math.max(largest, Math.abs(entries[i]));
@@ -50,27 +50,37 @@ export function largestWhereBounded(entries: Float64Array, values: Float64Array)
   return Number.isNaN(largest) ? Infinity : largest;
 }
 
-/** Adds up weighted parts of the error, and the rounding of the values themselves. */
+/** The same for each unknown. */
+export function largestOfEach(entries: readonly Float64Array[], values: readonly Float64Array[]): number[] {
+  const largest: number[] = [];
+  for (let unknown = 0; unknown < values.length; unknown++)
+    largest.push(largestWhereBounded(entries[unknown], values[unknown]));
+  return largest;
+}
+
+/** Adds up the floors, a multiple of the differences, and the rounding of the values themselves. */
 export function combine(
   approximation: Approximation,
   values: readonly Float64Array[],
-  parts: readonly (readonly [weight: number, errors: readonly Float64Array[]])[],
+  floors: readonly Float64Array[],
+  differences: readonly Float64Array[],
+  multiple: number,
 ): Estimated {
-  const pointwise = values.map((own, unknown) => {
-    const total = allocate(own.length);
-    for (let i = 0; i < own.length; i++) total[i] = Number.EPSILON * Math.abs(own[i]);
-    for (const [weight, errors] of parts) for (let i = 0; i < own.length; i++) total[i] += weight * errors[unknown][i];
-    return total;
-  });
-  const errors = pointwise.map((total, unknown) => largestWhereBounded(total, values[unknown]));
-  const sizes = values.map((own, unknown) => {
-    const magnitude = approximation.magnitudes[unknown];
-    const returned = largestWhereBounded(own, own);
-    return Math.max(Number.isFinite(magnitude) ? magnitude : 0, Number.isFinite(returned) ? returned : 0);
-  });
-  return { approximation, values, pointwise, errors, sizes };
+  const pointwise: Float64Array[] = [];
+  const sizes = largestOfEach(values, values);
+  const { magnitudes } = approximation;
+  for (let k = 0; k < values.length; k++) {
+    const total = allocate(values[k].length);
+    for (let i = 0; i < total.length; i++)
+      total[i] = Number.EPSILON * Math.abs(values[k][i]) + multiple * differences[k][i] + floors[k][i];
+    pointwise.push(total);
+    sizes[k] = Math.max(Number.isFinite(magnitudes[k]) ? magnitudes[k] : 0, Number.isFinite(sizes[k]) ? sizes[k] : 0);
+  }
+  return { approximation, values, pointwise, errors: largestOfEach(pointwise, values), sizes };
 }
 
 export function relativeError({ errors, sizes }: Estimated): number {
-  return Math.max(...errors.map((error, unknown) => (error === 0 ? 0 : error / sizes[unknown])));
+  let worst = 0;
+  for (let k = 0; k < errors.length; k++) if (errors[k] !== 0) worst = Math.max(worst, errors[k] / sizes[k]);
+  return worst;
 }

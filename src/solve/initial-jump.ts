@@ -40,9 +40,9 @@ function termAtStart(term: IntegralTerm, form: NormalForm, solution: Approximati
  * no classical solution, and that of its integral form jumps there.
  */
 export function initialJumpWarnings(form: NormalForm, solution: Approximation): Warning[] {
+  if (!form.fields.some((field) => field.derivative?.kind === 'abc')) return [];
   const isAbc = (node: Expr): boolean =>
     node.kind === 'unknown' && form.fields[node.head.index].derivative?.kind === 'abc';
-  if (!form.fields.some((field) => field.derivative?.kind === 'abc')) return [];
   const own = form.equations.slice(0, form.unknownCount).filter((equation) => collect([equation], isAbc).length > 0);
   const terms = form.terms.map((term) => termAtStart(term, form, solution));
   const slack = Math.max(

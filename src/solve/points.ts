@@ -1,5 +1,6 @@
 import type { SolveRequest } from '../contract/solve.js';
 import { fieldFailure, type Failure } from '../failure.js';
+import { allocate } from '../numerics/arena.js';
 import { checkInside, checkPolygon, polygonPoints } from '../problem/polygon.js';
 import type { Domain } from '../problem/statement.js';
 
@@ -9,7 +10,7 @@ const invalid = (detail: string, pointer = '/points'): Failure => fieldFailure('
 
 /** `count` points with both ends. One point alone is the right end. */
 export function evenlySpaced(start: number, end: number, count: number): Float64Array {
-  const points = new Float64Array(count);
+  const points = allocate(count);
   for (let i = 0; i < count - 1; i++) points[i] = start + ((end - start) * i) / (count - 1);
   points[count - 1] = end;
   return points;
@@ -19,7 +20,7 @@ function onInterval(asked: Asked, start: number, end: number): Float64Array {
   if (typeof asked === 'number') return evenlySpaced(start, end, asked);
   // An end given as a formula may differ in its last digit from the same number written out.
   const slack = 4 * Number.EPSILON * Math.max(Math.abs(start), Number.isFinite(end) ? Math.abs(end) : 0);
-  const points = new Float64Array(asked.length);
+  const points = allocate(asked.length);
   asked.forEach((point, i) => {
     if (typeof point !== 'number') throw invalid('On an interval, points are numbers and not pairs.');
     if (point < start - slack || point > end + slack) {

@@ -73,14 +73,14 @@ function choosePoints(request: Request, problem: Problem, budget: Budget): Float
     return reportPoints(asked, domain);
   const survey = (points: Float64Array): readonly Float64Array[] => {
     const goal = { points, tolerance: SURVEY_TOLERANCE, absoluteTolerance: 0, budget };
-    return run({ ...request, method: undefined }, problem, goal).outcome.values;
+    return run({ ...request, method: undefined }, problem, goal).outcome.estimate.values;
   };
   return evenlySpaced(domain.start, domain.start + changingReach(domain.start, survey), asked);
 }
 
 function shortOfTolerance(outcome: Outcome, goal: Goal, best: Answer): Failure {
-  const reached = relativeError(outcome);
-  const vanishes = reached > 1e-2 && Math.max(...outcome.errors) < 1e-10;
+  const reached = relativeError(outcome.estimate);
+  const vanishes = reached > 1e-2 && Math.max(...outcome.estimate.errors) < 1e-10;
   const advice = vanishes ? 'An unknown may be zero throughout: give absoluteTolerance.' : outcome.obstacle;
   const estimate = Number.isFinite(reached)
     ? `The relative error estimate is ${reached.toExponential(1)}`
@@ -96,7 +96,7 @@ function answerProblem(request: Request, problem: Problem, budget: Budget): Answ
     budget,
   };
   const { choice, outcome } = run(request, problem, goal);
-  const warnings = problem.formInUse ? initialJumpWarnings(problem.formInUse, outcome.approximation) : [];
+  const warnings = problem.formInUse ? initialJumpWarnings(problem.formInUse, outcome.estimate.approximation) : [];
   const result = buildAnswer(
     problem,
     goal.points,
@@ -105,7 +105,7 @@ function answerProblem(request: Request, problem: Problem, budget: Budget): Answ
     warnings,
   );
   if (outcome.status === 'not-converged') throw shortOfTolerance(outcome, goal, result);
-  if (outcome.errors.some((error) => !Number.isFinite(error))) {
+  if (outcome.estimate.errors.some((error) => !Number.isFinite(error))) {
     const detail = 'At this resolution the solution or its error is not finite. Raise the resolution, or leave it out.';
     throw new Failure('not-converged', detail, { best: { ...result, status: 'not-converged' } });
   }

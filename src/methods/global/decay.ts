@@ -44,7 +44,8 @@ export function decayOf(
   const { size } = basis;
   const transform = legendreTransform(basis.gauss!);
   const at = (degree: number): number => coefficient(transform, size, degree, values, first);
-  const [last, before] = [at(size - 1), at(size - 2)];
+  const last = at(size - 1);
+  const before = at(size - 2);
   const tail = Math.max(Math.abs(last), Math.abs(before));
   const plateau = 2 * noise + 0.5 * size * Number.EPSILON * largestMagnitude(values, first, size);
   const settled = singular ? { ...SETTLED, hidden: size * tail } : SETTLED;

@@ -32,14 +32,18 @@ function singularFailure({ model }: Discretisation): Failure {
 
 /** The value of the caller's unknowns that is largest beside its field's scale. */
 function worstValue({ state, space }: Discretisation, change: Float64Array, scales: readonly number[]): number {
-  let [worst, largest] = [0, -1];
+  const { cells, count } = state.grid;
+  let worst = 0;
+  let largest = -1;
   for (let field = 0; field < state.form.unknownCount; field++) {
-    state.grid.cells.forEach(({ first, basis }, k) => {
+    for (let k = 0; k < cells.length; k++) {
       const weight = (space.importance?.[k] ?? 1) / (scales[field] || 1);
-      for (let j = field * state.grid.count + first, end = j + basis.size; j < end; j++) {
-        if (weight * Math.abs(change[j]) > largest) [worst, largest] = [j, weight * Math.abs(change[j])];
+      for (let j = field * count + cells[k].first, end = j + cells[k].basis.size; j < end; j++) {
+        if (!(weight * Math.abs(change[j]) > largest)) continue;
+        worst = j;
+        largest = weight * Math.abs(change[j]);
       }
-    });
+    }
   }
   return worst;
 }
@@ -50,7 +54,8 @@ function worstValue({ state, space }: Discretisation, change: Float64Array, scal
  */
 function response(system: Discretisation, errors: Float64Array, scales: readonly number[]): Float64Array {
   const side = allocate(system.size);
-  const [first, second] = [allocate(system.state.values.length), allocate(system.state.values.length)];
+  const first = allocate(system.state.values.length);
+  const second = allocate(first.length);
   for (let i = 0; i < side.length; i++)
     side[i] = Math.imul(i * i + 3 * i + 1, 0x9e3779b1) < 0 ? errors[i] : -0.7 * errors[i];
   system.solve(side);
@@ -96,10 +101,11 @@ export function solveDiscrete(system: Discretisation, accuracy: number, previous
   const errors = allocate(system.size);
   system.tested(system.residuals.noise(), errors, true);
   const noise = response(system, errors, scales);
-  const shares = fieldNorms(noise, form.unknownCount, space).map((norm, field) =>
-    scales[field] ? norm / scales[field] : Infinity,
-  );
-  const amplification = scales.some((scale) => scale > 0) ? Math.min(...shares) / ROUNDOFF : conditionNumber(system);
+  const noiseNorms = fieldNorms(noise, form.unknownCount, space);
+  let share = Infinity;
+  for (let field = 0; field < scales.length; field++)
+    if (scales[field]) share = Math.min(share, noiseNorms[field] / scales[field]);
+  const amplification = scales.some((scale) => scale > 0) ? share / ROUNDOFF : conditionNumber(system);
   if (form.linear && !(amplification * ROUNDOFF < SINGULAR_ABOVE) && !(conditionNumber(system) < 1e10))
     throw singularFailure(system);
   for (let j = 0; j < noise.length; j++) noise[j] += 2 * ROUNDOFF * state.sizes[j] + Math.abs(newton.remainder[j]);

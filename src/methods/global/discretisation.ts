@@ -156,7 +156,8 @@ export class Discretisation {
     const { fieldSize, model, state } = this;
     const { synthesis, grid } = this.space;
     for (let k = 0; k < model.freeFields.length; k++) {
-      const [start, first] = [from + model.freeFields[k] * grid.count, to + k * fieldSize];
+      const start = from + model.freeFields[k] * grid.count;
+      const first = to + k * fieldSize;
       if (!synthesis) for (let j = 0; j < fieldSize; j++) target[first + j] = source[start + j];
       else if (derivative) multiplyTransposed(synthesis, source, start, target, first);
     }

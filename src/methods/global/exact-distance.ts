@@ -3,11 +3,13 @@ import {
   add,
   call,
   constant,
+  holds,
   mul,
   ONE,
   placeholder,
   S,
   scale,
+  SHARP,
   sub,
   X,
   type Expr,
@@ -64,7 +66,7 @@ export class ExactDistances {
   }
 
   private rewrite(expr: Expr, sensitive: boolean): Expr {
-    if (expr.kind !== 'call' || !(expr.free & (X.free | S.free))) return expr;
+    if (expr.kind !== 'call' || !(expr.free & (X.free | S.free)) || !(sensitive || holds(expr, SHARP))) return expr;
     const inside = sensitive || !INSENSITIVE.has(expr.head);
     let written = mapArgs(expr, (arg) => this.rewrite(arg, inside));
     const v = expr.free === X.free ? X : expr.free === S.free ? S : undefined;

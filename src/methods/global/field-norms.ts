@@ -17,9 +17,13 @@ export function fieldNorms(values: Float64Array, fieldCount: number, { grid, imp
 
 /** Raises the norm of each derivative to the size at which it would matter to its unknown, since it may well be 0. */
 export function scalesFrom(norms: readonly number[], { fields, length }: NormalForm): number[] {
-  return fields.map(({ derivative }, field) =>
-    derivative?.order ? Math.max(norms[field], norms[derivative.unknown] / length ** derivative.order) : norms[field],
-  );
+  const scales = norms.slice();
+  for (let field = 0; field < fields.length; field++) {
+    const { derivative } = fields[field];
+    if (derivative?.order)
+      scales[field] = Math.max(norms[field], norms[derivative.unknown] / length ** derivative.order);
+  }
+  return scales;
 }
 
 /** NaN if any of the values is. */

@@ -1,9 +1,10 @@
 import { partial } from '../../language/differentiate.js';
 import {
   add,
-  dependsOn,
+  FIELD,
   LAG,
   mul,
+  PLACEHOLDER,
   S,
   unknown,
   X,
@@ -21,6 +22,7 @@ import { Reference } from './reference.js';
 import type { Batch, State } from './state.js';
 
 const LEAST_CAPACITY = 32;
+const VARIABLES = [X, S, LAG];
 
 const isLeaf = (node: Expr): node is Unknown | Placeholder => node.kind === 'unknown' || node.kind === 'placeholder';
 const slopeOf = (leaf: Unknown): Unknown => unknown(leaf.head.index, 1, leaf.args);
@@ -59,16 +61,16 @@ export class Formula {
   /** What it reads of the solution. Output 0 is the value, and output 1 + k the derivative in leaf k. */
   readonly leaves: readonly (Unknown | Placeholder)[];
   /** By leaf, for those that are fields. */
-  readonly references: readonly (Reference | undefined)[];
+  readonly references: (Reference | undefined)[] = [];
   /** The inputs are the variables, the distances, the leaves, and the slopes of fields whose arguments move. */
-  private readonly variables: readonly Expr[];
+  private readonly variables: Expr[] = [];
   private readonly distances: readonly Distance[];
   private readonly firstLeaf: number;
   private readonly outputExprs: readonly Expr[];
   private readonly inputExprs: readonly Expr[];
-  private readonly argumentExprs: readonly Expr[];
+
   private program!: Program;
-  private argumentPrograms: (Program | undefined)[] = [];
+  private readonly argumentPrograms: (Program | undefined)[] = [];
   private capacity = 0;
   private lastBatch: Batch | undefined = undefined;
 
@@ -78,19 +80,21 @@ export class Formula {
     private readonly along: Variable,
     anchors: readonly number[],
   ) {
-    const leaves = (this.leaves = expr.hasUnknown ? collect([expr], isLeaf) : []);
+    const leaves = (this.leaves = collect([expr], isLeaf, FIELD | PLACEHOLDER));
     const exact = new ExactDistances(anchors);
     const outputs = (this.outputExprs = exact.rewriteAll([expr, ...sensitivities(expr, leaves)]));
-    this.references = leaves.map((leaf) => (leaf.kind === 'unknown' ? new Reference(leaf, along) : undefined));
-    this.argumentExprs = leaves.map((leaf) => leaf.args[0]);
-    const slopes = leaves.map((leaf) =>
-      leaf.kind === 'unknown' && leaf.args[0].hasUnknown ? slopeOf(leaf) : undefined,
-    );
-    this.variables = [X, S, LAG].filter((v) => outputs.some((output) => dependsOn(output, v)));
     this.distances = exact.used;
-    this.firstLeaf = this.variables.length + this.distances.length;
-    const distances = exact.used.map(({ input }) => input);
-    this.inputExprs = [...this.variables, ...distances, ...leaves, ...slopes.filter((slope) => slope !== undefined)];
+    let free = 0;
+    for (const output of outputs) free |= output.free;
+    for (const variable of VARIABLES) if (free & variable.free) this.variables.push(variable);
+    const inputs = (this.inputExprs = this.variables.slice());
+    for (const { input } of exact.used) inputs.push(input);
+    this.firstLeaf = inputs.length;
+    for (const leaf of leaves) {
+      inputs.push(leaf);
+      this.references.push(leaf.kind === 'unknown' ? new Reference(leaf, along) : undefined);
+    }
+    for (const leaf of leaves) if (leaf.kind === 'unknown' && leaf.args[0].hasUnknown) inputs.push(slopeOf(leaf));
   }
 
   get outputs(): readonly Float64Array[] {
@@ -162,9 +166,10 @@ export class Formula {
   private grow(count: number): void {
     this.capacity = Math.max(LEAST_CAPACITY, count + (count >> 2));
     this.program = compile(this.outputExprs, this.inputExprs, this.capacity);
-    this.argumentPrograms = this.references.map((reference, k) =>
-      reference?.computed ? compile([this.argumentExprs[k]], this.inputExprs, this.capacity) : undefined,
-    );
+    for (let k = 0; k < this.leaves.length; k++) {
+      const computed = this.references[k]?.computed;
+      this.argumentPrograms[k] = computed ? compile(this.leaves[k].args, this.inputExprs, this.capacity) : undefined;
+    }
     this.lastBatch = undefined;
   }
 

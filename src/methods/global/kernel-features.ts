@@ -1,9 +1,24 @@
 import { affine } from '../../language/algebra.js';
-import { dependsOn, LAG, S, sub, X, type Expr } from '../../language/expression.js';
+import {
+  BINDER,
+  DATA,
+  dependsOn,
+  DEVIATION,
+  holds,
+  isSharp,
+  isSwitch,
+  LAG,
+  S,
+  SHARP,
+  sub,
+  X,
+  type Expr,
+} from '../../language/expression.js';
+import { unsteadied } from '../../language/lag.js';
 import { landmarks, type Landmarks } from '../../language/landmarks.js';
-import { SWITCHES, type Operator } from '../../language/operators.js';
+import { type Operator } from '../../language/operators.js';
 import { valueOf } from '../../language/program.js';
-import { collect, rewrite, substitute } from '../../language/traverse.js';
+import { collect, fieldsIn, substitute } from '../../language/traverse.js';
 import type { DiagonalBehaviour } from '../../problem/normal-form.js';
 import { ordinaryPoints } from '../../problem/terms.js';
 import type { Grid } from './grid.js';
@@ -11,8 +26,8 @@ import { EXACT, mark, type Mark } from './integrator.js';
 import { gap, place, position, type Place } from './place.js';
 
 const NONE: Landmarks = { breakpoints: [], cuts: [] };
-/** These cannot make a kink or a narrow peak out of smooth arguments. */
-const GENTLE = new Set<Operator>(['add', 'sub', 'mul', 'neg', 'sin', 'cos']);
+/** These have no zero of an argument at which they stop being smooth. Poles are left to the landmarks. */
+const ENTIRE = new Set<Operator>(['div', 'steady', 'exp', 'expm1', 'sinh', 'cosh', 'tanh', 'atan', 'erf', 'erfc']);
 /** A breakpoint that is known only as a rounded number cannot be approached more closely than this share of it. */
 const ROUNDED = 1e-13;
 
@@ -26,14 +41,16 @@ const isMixed = ({ free }: Expr): boolean => {
   return (held & (held - 1)) !== 0;
 };
 
+const mayBeRough = (node: Expr): boolean =>
+  !node.hasUnknown && (node.kind === 'call' ? isSharp(node) : node.args.length > 0);
+
 /** What passes through 0 where a node stops being smooth, if it can stop. */
 function switchOf(node: Expr): Expr | undefined {
-  if (node.kind !== 'call' || node.hasUnknown || GENTLE.has(node.head)) return undefined;
+  if (node.kind !== 'call' || node.hasUnknown || !isSharp(node)) return undefined;
   const [a, b] = node.args;
   if (node.head === 'min' || node.head === 'max') return sub(a, b);
   if (node.head === 'pow') return b.kind === 'constant' && Number.isInteger(b.head) && b.head > 0 ? undefined : a;
-  const entire = ['div', 'steady', 'exp', 'expm1', 'sinh', 'cosh', 'tanh', 'atan', 'erf', 'erfc'].includes(node.head);
-  return entire ? undefined : node.args.at(-1);
+  return ENTIRE.has(node.head) ? undefined : node.args.at(-1);
 }
 
 /** Where the integrand of one term kinks, is singular or has a narrow peak, and so where its integrals are cut. */
@@ -48,6 +65,8 @@ export class KernelFeatures {
   /** The width of its narrowest peak that moves with X. Infinity when it has none. */
   readonly peakWidth: number;
   private readonly exponent: number;
+  /** Whether its integrals are cut anywhere between their limits. */
+  private readonly hasMarks: boolean;
   /** The parts whose features have to be found anew for each X, in X and S. */
   private readonly moving: readonly Expr[];
   /** The arguments of fields, other than S, that are affine in X and S. */
@@ -58,13 +77,8 @@ export class KernelFeatures {
     diagonal: DiagonalBehaviour,
     private readonly length: number,
   ) {
-    const plain = rewrite(integrand, (node) =>
-      node.kind === 'call' && node.head === 'steady' ? node.args[1] : undefined,
-    );
-    const sharp = collect(
-      [plain],
-      (node) => !node.hasUnknown && node.args.length > 0 && !(node.kind === 'call' && GENTLE.has(node.head)),
-    );
+    const plain = unsteadied(integrand);
+    const sharp = collect([plain], mayBeRough, SHARP | DATA | BINDER);
     const along = (v: typeof S, from: number): Landmarks => {
       return sharp.some((node) => node.free === v.free) ? landmarks([plain], v, from, length) : NONE;
     };
@@ -74,21 +88,23 @@ export class KernelFeatures {
     const onDiagonal = sharp.filter((node) => this.switchesOnDiagonal(node));
     this.roughDiagonal = this.exponent !== 0 || diagonal.logarithmic || onDiagonal.length > 0;
     const mixed = sharp.filter(isMixed);
-    const curved = mixed.some(
-      (node) => node.kind === 'data' || (node.kind === 'call' && SWITCHES.has(node.head) && !onDiagonal.includes(node)),
-    );
+    const curved = mixed.some((node) => node.kind === 'data' || (isSwitch(node) && !onDiagonal.includes(node)));
     const inXAndS = mixed.map((node) => substitute(node, LAG, sub(X, S)));
     this.roughCurves = curved || this.alongLag.breakpoints.length > 0;
     const samples = mixed.length ? SAMPLE_SHARES.map((share) => this.movingAt(inXAndS, share * length, 0, length)) : [];
     this.moving =
       curved || samples.some(({ breakpoints, cuts }) => breakpoints.length + cuts.length > 0) ? inXAndS : [];
-    this.peakWidth = Math.min(leastSpacing(this.alongLag.cuts), ...samples.map(({ cuts }) => leastSpacing(cuts)));
-    this.shifts = plain.hasUnknown ? shiftsOf(plain) : [];
+    this.peakWidth = leastSpacing(this.alongLag.cuts);
+    for (const { cuts } of samples) this.peakWidth = Math.min(this.peakWidth, leastSpacing(cuts));
+    this.shifts = shiftsOf(plain);
+    const fixed = this.alongS.breakpoints.length + this.alongS.cuts.length + this.alongLag.cuts.length;
+    this.hasMarks = this.roughDiagonal || this.roughCurves || fixed + this.moving.length + this.shifts.length > 0;
   }
 
   /** The marks of the integral at one X between limits that are in order, the limits first and last. */
   marks(row: Place, lower: Place, upper: Place, grid: Grid): Mark[] {
     const marks = [limitMark(lower, row), limitMark(upper, row)];
+    if (!this.hasMarks) return marks;
     const insert = (candidate: Mark): void => insertMark(marks, candidate);
     if (this.roughDiagonal) insert(mark(row, EXACT, this.exponent));
     for (const point of this.alongS.breakpoints) insert(mark(place(point), EXACT));
@@ -149,7 +165,8 @@ export class KernelFeatures {
 }
 
 function shiftsOf(body: Expr): KernelFeatures['shifts'] {
-  return collect([body], (node) => node.kind === 'unknown').flatMap(({ args: [argument] }) => {
+  if (!holds(body, DEVIATION)) return [];
+  return fieldsIn([body]).flatMap(({ args: [argument] }) => {
     const form = argument.kind === 'variable' && argument.head === S.head ? undefined : affine(argument, [X, S, LAG]);
     if (!form) return [];
     const [x, s, lag] = form.slopes;

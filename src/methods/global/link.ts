@@ -37,24 +37,26 @@ class Primitive implements NodalMap {
     }
   }
 
-  pullBack({ rows, columns, entries }: Matrix, from: number, to: number, factor: number): void {
-    for (let base = 0; base < rows * columns; base += columns)
-      this.pullBackRow(entries, base + from, base + to, factor);
-  }
-
-  private pullBackRow(row: Float64Array, from: number, to: number, factor: number): void {
+  pullBack(matrix: Matrix, from: number, to: number, factor: number): void {
+    const { rows, columns, entries } = matrix;
     const { cells } = this.grid;
-    let after = 0;
+    // Each row's sum over the later cells, which weighs the integral over the whole of this one.
+    const after = allocate(rows);
     for (let k = cells.length - 1; k >= 0; k--) {
       const { basis, first, width } = cells[k];
-      const { integrals, size } = basis;
-      const target = to + first;
-      for (let i = size; i >= 0; i--) {
-        const entry = i === size ? after : row[from + first + i];
-        if (entry === 0) continue;
-        if (i < size) after += entry;
-        const weight = factor * width * entry;
-        for (let j = 0; j < size; j++) row[target + j] += weight * integrals[i * size + j];
+      const { size } = basis;
+      const block = allocate(rows * (size + 1));
+      for (let row = 0, at = 0; row < rows; row++) {
+        let total = (block[at + size] = after[row]);
+        for (let i = 0, source = row * columns + from + first; i < size; i++)
+          total += block[at + i] = entries[source + i];
+        after[row] = total;
+        at += size + 1;
+      }
+      multiply(block, basis.integrals, block, rows, size + 1, size);
+      for (let row = 0, at = 0; row < rows; row++) {
+        for (let j = 0, target = row * columns + to + first; j < size; j++)
+          entries[target + j] += factor * width * block[at++];
       }
     }
   }
@@ -135,7 +137,8 @@ export class DiscreteLink {
     const start =
       constant >= 0 ? values[this.context.state.constantsStart + constant] : absolute ? Math.abs(given) : given;
     const factor = absolute ? Math.abs(link.factor) : link.factor;
-    const [from, to] = [link.source * count, field * count];
+    const from = link.source * count;
+    const to = field * count;
     for (let j = 0; j < count; j++) values[to + j] = start + factor * (1 - link.memory) * values[from + j];
     this.map.apply(values, from, to, factor * link.memory, absolute);
   }
@@ -145,7 +148,8 @@ export class DiscreteLink {
     const { count } = this;
     const { field, link, constant } = this.model;
     const { rows, columns, entries } = matrix;
-    const [from, to] = [field * count, link.source * count];
+    const from = field * count;
+    const to = link.source * count;
     const direct = link.factor * (1 - link.memory);
     for (let base = 0; base < rows * columns; base += columns) {
       if (direct !== 0) for (let j = base; j < base + count; j++) entries[to + j] += direct * entries[from + j];

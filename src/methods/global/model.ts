@@ -1,5 +1,19 @@
-import { constant, LAG, mul, pow, S, scale, unknown, X, ZERO } from '../../language/expression.js';
-import { collect } from '../../language/traverse.js';
+import {
+  constant,
+  FIELD,
+  holds,
+  LAG,
+  mul,
+  placeholder,
+  pow,
+  S,
+  scale,
+  unknown,
+  X,
+  ZERO,
+  type Expr,
+} from '../../language/expression.js';
+import { indexOfSame, placeholdersIn } from '../../language/traverse.js';
 import { gamma } from '../../numerics/special/index.js';
 import type { FieldLink, NormalForm } from '../../problem/normal-form.js';
 import { Formula } from './formula.js';
@@ -51,37 +65,35 @@ function orderedLinks(form: NormalForm): LinkModel[] {
 export class Model {
   readonly links: readonly LinkModel[];
   /** The fields that no link gives. They and the constants are the unknowns of a discrete problem. */
-  readonly freeFields: readonly number[];
+  readonly freeFields: number[] = [];
   /** One for each free field. */
-  readonly equations: readonly Formula[];
-  readonly conditions: readonly Formula[];
+  readonly equations: Formula[] = [];
+  readonly conditions: Formula[] = [];
   /** By the index of the term. Those that only links hold are absent. */
-  readonly terms: readonly (TermModel | undefined)[];
+  readonly terms: (TermModel | undefined)[] = [];
   readonly survey: Survey;
   /** Whether the equations hold the fields only under integrals. */
   readonly firstKind: boolean;
 
   constructor(readonly form: NormalForm) {
     const links = (this.links = orderedLinks(form));
-    this.freeFields = form.fields
-      .map((_, field) => field)
-      .filter((field) => !links.some((link) => link.field === field));
-    const equations = form.equations.filter((_, index) => !links.some(({ link }) => link.equation === index));
-    const used = collect(
-      [...equations, ...form.conditions],
-      (node) => node.kind === 'placeholder' && node.head.role === 'term',
-    );
-    const terms: (TermModel | undefined)[] = form.terms.map(() => undefined);
-    for (const node of used) {
-      if (node.kind === 'placeholder') terms[node.head.index] = new TermModel(form.terms[node.head.index], form);
+    const equations: Expr[] = [];
+    for (let k = 0; k < form.fields.length; k++) {
+      if (!links.some(({ field }) => field === k)) this.freeFields.push(k);
+      if (!links.some(({ link }) => link.equation === k)) equations.push(form.equations[k]);
     }
-    this.terms = terms;
-    const models = terms.filter((term) => term !== undefined);
+    const used = placeholdersIn(equations.concat(form.conditions));
+    const models: TermModel[] = [];
+    for (let k = 0; k < form.terms.length; k++) {
+      const term = indexOfSame(used, placeholder('term', k)) < 0 ? undefined : new TermModel(form.terms[k], form);
+      this.terms.push(term);
+      if (term) models.push(term);
+    }
     this.survey = surveyDomain(form, equations, models);
     const { anchors } = this.survey;
     for (const term of models) term.anchorAt(anchors);
-    this.equations = equations.map((equation) => new Formula(equation, X, anchors));
-    this.firstKind = this.equations.every(({ references }) => references.every((reference) => !reference));
-    this.conditions = form.conditions.map((condition) => new Formula(condition, X, []));
+    for (const equation of equations) this.equations.push(new Formula(equation, X, anchors));
+    this.firstKind = !equations.some((equation) => holds(equation, FIELD));
+    for (const condition of form.conditions) this.conditions.push(new Formula(condition, X, []));
   }
 }

@@ -75,7 +75,9 @@ export class Newton {
         if (taken === undefined && !first) break;
         if (taken === undefined) return size <= 100 * accuracy ? this.finish() : 'stalled';
         damping = taken;
-        [this.step, this.correction] = [this.correction, this.step];
+        const { step } = this;
+        this.step = this.correction;
+        this.correction = step;
         const next = this.norm(this.step);
         if (damping === 1 && next <= accuracy) return this.finish();
         if (damping < 1 || next > REUSE_JACOBIAN_BELOW * size) break;
@@ -129,7 +131,7 @@ export class Newton {
     // The memory lets a field that tends to 0 converge.
     const sizes = norms.map((norm, field) => Math.max(norm, step.norms[field], 1e-3 * (this.scales[field] ?? 0)));
     const { form } = system.model;
-    this.scales = [...scalesFrom(sizes, form), ...sizes.slice(form.fields.length)];
+    this.scales = scalesFrom(sizes, form);
     return this.norm(step);
   }
 

@@ -1,8 +1,8 @@
 import { summands, sumOf } from '../../language/algebra.js';
-import { add, mul, placeholder, S, scale, X, type Expr } from '../../language/expression.js';
+import { add, DATA, holds, mul, placeholder, S, scale, X, type Expr } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
 import { compile } from '../../language/program.js';
-import { contains, mapArgs, rewrite, same, substitute } from '../../language/traverse.js';
+import { mapArgs, rewrite, same, substitute } from '../../language/traverse.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import type { Approximation, Scheme } from '../method.js';
 import { localPoint } from './grid-approximation.js';
@@ -15,11 +15,10 @@ export interface Subtracted {
 }
 
 const MAGNITUDE_SAMPLES = 65;
-const isData = (node: Expr): boolean => node.kind === 'data';
 
 function shifted(expr: Expr, forcing: Expr): Expr {
   if (!expr.hasUnknown) return expr;
-  const inner = mapArgs(expr, (arg) => shifted(arg, forcing));
+  const inner = mapArgs(expr, shifted, forcing);
   return inner.kind === 'unknown' ? add(inner, substitute(forcing, X, inner.args[0])) : inner;
 }
 
@@ -44,12 +43,12 @@ function shiftedTerms(terms: readonly IntegralTerm[], forcing: Expr): { terms: I
  * Fredholm integrals make it, and only their quadrature need follow the samples.
  */
 export function subtractSampledForcing(form: NormalForm): Subtracted | undefined {
-  if (form.fields.length > 1 || !contains(form.equations[0], isData)) return undefined;
+  if (form.fields.length > 1 || !holds(form.equations[0], DATA)) return undefined;
   if (form.terms.some(({ range, diagonal }) => range !== 'fredholm' || diagonal.exponent < 0 || diagonal.logarithmic))
     return undefined;
   const parts = summands(form.equations[0]);
   const own = parts.find(({ expr }) => expr.kind === 'unknown' && same(expr.args[0], X));
-  const sampled = parts.filter(({ expr }) => !expr.hasUnknown && contains(expr, isData));
+  const sampled = parts.filter(({ expr }) => !expr.hasUnknown && holds(expr, DATA));
   if (!own || landmarks([sumOf(sampled)], X, 0, form.length).breakpoints.length <= MOST_INNER_BREAKS) return undefined;
   const forcing = scale(-1 / own.coefficient, sumOf(sampled));
   const { terms, sums } = shiftedTerms(form.terms, forcing);

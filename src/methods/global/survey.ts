@@ -1,8 +1,21 @@
-import { constant, dependsOn, LAG, mul, S, sub, X, type Expr } from '../../language/expression.js';
+import {
+  constant,
+  dependsOn,
+  DEVIATION,
+  holds,
+  LAG,
+  mul,
+  S,
+  SHARP,
+  sub,
+  X,
+  type Expr,
+} from '../../language/expression.js';
 import { landmarks, zeros } from '../../language/landmarks.js';
 import type { Operator } from '../../language/operators.js';
 import { valueOf } from '../../language/program.js';
-import { collect, same, substitute } from '../../language/traverse.js';
+import { ascending } from '../../language/survey.js';
+import { collect, fieldsIn, same, substitute } from '../../language/traverse.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { KernelFeatures } from './kernel-features.js';
 import type { TermModel } from './term.js';
@@ -41,16 +54,23 @@ const NARROW_PEAK = 1 / 50;
 
 /** The known functions of X at whose values the equation at X feels a break of the solution as a break of its own. */
 function carriers(equations: readonly Expr[], terms: readonly TermModel[]): Expr[] {
-  const found = collect(equations, (node) => node.kind === 'unknown').map((node) => node.args[0]);
-  for (const { term, references } of terms) {
-    for (const limit of [term.lower, term.upper]) {
-      found.push(limit);
-      for (const { args } of references) {
-        if (!same(args[0], S)) found.push(substitute(substitute(args[0], LAG, sub(X, S)), S, limit));
+  const found: Expr[] = [];
+  const keep = (carrier: Expr): void => {
+    if (dependsOn(carrier, X) && !carrier.hasUnknown && !same(carrier, X)) found.push(carrier);
+  };
+  for (const equation of equations)
+    if (holds(equation, DEVIATION)) for (const { args } of fieldsIn([equation])) keep(args[0]);
+  for (const model of terms) {
+    const { range, body, lower, upper } = model.term;
+    if (range !== 'variable' && !holds(body, DEVIATION)) continue;
+    for (const limit of [lower, upper]) {
+      keep(limit);
+      for (const { args } of model.references) {
+        if (!same(args[0], S)) keep(substitute(substitute(args[0], LAG, sub(X, S)), S, limit));
       }
     }
   }
-  return found.filter((carrier) => dependsOn(carrier, X) && !carrier.hasUnknown && !same(carrier, X));
+  return found;
 }
 
 function addDistinct(points: number[], point: number, length: number): boolean {
@@ -90,7 +110,7 @@ function singularAnchors(form: NormalForm, parts: readonly Expr[], anchors: read
 
   if (fractional || form.terms.some(({ diagonal }) => diagonal.logarithmic || !Number.isInteger(diagonal.exponent)))
     return anchors;
-  const nodes = collect(parts, (node) => singularArgument(node) !== undefined);
+  const nodes = collect(parts, (node) => (singularArgument(node)?.kind ?? 'constant') !== 'constant', SHARP);
   const vanishes = (node: Expr, anchor: number): boolean => {
     const argument = singularArgument(node)!;
     if (argument.hasUnknown || argument.free & ~(X.free | S.free | LAG.free)) return node.head !== 'div';
@@ -104,31 +124,32 @@ function singularAnchors(form: NormalForm, parts: readonly Expr[], anchors: read
 export function surveyDomain(form: NormalForm, equations: readonly Expr[], terms: readonly TermModel[]): Survey {
   const { length } = form;
   if (form.extrapolate) return { anchors: [0, length], cuts: [], reach: length, singular: [] };
-  const parts = [...equations, ...terms.flatMap(({ term }) => [term.body, term.lower, term.upper])];
+  const parts = equations.slice();
+  for (const { term } of terms) parts.push(term.body, term.lower, term.upper);
   const { breakpoints, cuts } = landmarks(parts, X, 0, length);
-  const anchors = [0, length, ...breakpoints];
-  const allCuts = [...cuts];
+  const anchors = [0, length].concat(breakpoints);
   for (const { term, features, product } of terms) {
     // A kernel's own breaks in S reach the solution only across a rough diagonal, or through a density.
     if (!features.roughDiagonal && term.range === 'fredholm' && product?.density.kind === 'unknown') continue;
     if (features.alongS.breakpoints.length > MOST_INNER_BREAKS) continue;
     for (const point of features.alongS.breakpoints) addDistinct(anchors, point, length);
-    if (product?.density.kind !== 'unknown' || term.range !== 'fredholm') allCuts.push(...features.alongS.cuts);
+    if (product?.density.kind !== 'unknown' || term.range !== 'fredholm') cuts.push(...features.alongS.cuts);
   }
   for (const { term } of terms) {
-    for (const limit of [term.lower, term.upper])
-      if (limit.kind === 'constant') addDistinct(anchors, limit.head, length);
+    if (term.lower.kind === 'constant') addDistinct(anchors, term.lower.head, length);
+    if (term.upper.kind === 'constant') addDistinct(anchors, term.upper.head, length);
+  }
+  let reach = length;
+  const curves: KernelFeatures[] = [];
+  for (const { features } of terms) {
+    if (features.roughCurves) curves.push(features);
+    if (!(features.peakWidth < NARROW_PEAK * length)) continue;
+    // A narrow peak makes a layer of its own width where it crosses an end or a jump, and no node of a wide panel sees it.
+    for (const anchor of anchors.slice(0, MOST_LAYERS)) cuts.push(...features.crossings(anchor).cuts);
+    reach = Math.min(reach, 8 * features.peakWidth);
   }
   const through = carriers(equations, terms);
-  const given = anchors.slice(0, MOST_LAYERS);
-  const kernels = terms.map(({ features }) => features);
-  const curves = kernels.filter((features) => features.roughCurves);
   if (through.length + curves.length > 0) propagate(anchors, through, curves, length);
-  // A narrow peak makes a layer of its own width where it crosses an end or a jump, and no node of a wide panel sees it.
-  const peaked = kernels.filter(({ peakWidth }) => peakWidth < NARROW_PEAK * length);
-  for (const features of peaked) for (const anchor of given) allCuts.push(...features.crossings(anchor).cuts);
-  const reach = Math.min(length, ...peaked.map(({ peakWidth }) => 8 * peakWidth));
   const singular = singularAnchors(form, parts, anchors);
-  const ascending = (a: number, b: number): number => a - b;
-  return { anchors: anchors.sort(ascending), cuts: allCuts.sort(ascending), reach, singular };
+  return { anchors: anchors.length > 2 ? ascending(anchors) : anchors, cuts: ascending(cuts), reach, singular };
 }

@@ -1,8 +1,8 @@
 import type { Budget } from '../../budget.js';
 import { Failure } from '../../failure.js';
 import { factors, productOf } from '../../language/algebra.js';
-import { dependsOn, LAG, mul, S, X, type Expr } from '../../language/expression.js';
-import { collect, contains, same } from '../../language/traverse.js';
+import { LAG, mul, S, X, type Expr } from '../../language/expression.js';
+import { contains, fieldsIn, same } from '../../language/traverse.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import { Formula } from './formula.js';
 import type { Integrator, QuadratureSettings } from './integrator.js';
@@ -84,8 +84,7 @@ export class TermModel {
   ) {
     this.lower = new Limit(term.lower);
     this.upper = new Limit(term.upper);
-    this.dependsOnX =
-      dependsOn(term.body, LAG) || [term.body, term.lower, term.upper].some((part) => dependsOn(part, X));
+    this.dependsOnX = ((term.body.free | term.lower.free | term.upper.free) & (X.free | LAG.free)) !== 0;
     this.product = splitProduct(term);
     this.features = new KernelFeatures(term.body, term.diagonal, form.length);
   }
@@ -112,7 +111,7 @@ export class TermModel {
 
   /** The fields that the term reads, with their arguments. */
   get references(): Expr[] {
-    return collect([this.term.body, this.term.lower, this.term.upper], (node) => node.kind === 'unknown');
+    return fieldsIn([this.term.body, this.term.lower, this.term.upper]);
   }
 
   runLimits({ rows, state }: TermContext): void {

@@ -1,6 +1,6 @@
 import { dependsOn, S, X, type Expr } from '../../language/expression.js';
 import { same } from '../../language/traverse.js';
-import { firstFrom } from '../../numerics/arrays.js';
+import { firstFrom, isRising } from '../../numerics/arrays.js';
 import type { Cell, Grid } from './grid.js';
 import type { Model } from './model.js';
 
@@ -17,9 +17,9 @@ export class Watch {
   /** The caller's points that lie on an anchor, with that anchor. */
   readonly onAnchors: { readonly x: number; readonly anchor: number }[] = [];
   /** By field: whether an equation takes it at an argument that moves, so that it has to be right everywhere. */
-  readonly everywhere: boolean[];
+  readonly everywhere: boolean[] = [];
   /** By field: the fixed points at which the equations take it. */
-  private readonly fixed: number[][];
+  private readonly fixed: number[][] = [];
   private all: Float64Array;
   /** An error on a width h changes an integral next to it by h to this power. */
   private readonly smoothing: number;
@@ -32,23 +32,25 @@ export class Watch {
     points: Float64Array,
   ) {
     const { form, survey, terms, links } = model;
-    const sorted = points.every((x, i) => i === 0 || points[i - 1] <= x);
-    this.all = sorted ? points : points.slice().sort();
+    this.all = isRising(points) ? points : points.slice().sort();
     const slack = 4 * Number.EPSILON * (Math.abs(form.origin) + form.length);
     for (const anchor of survey.anchors) {
       const reach = anchor === 0 || anchor === form.length ? 0 : slack;
       const x = this.all[firstFrom(this.all, anchor - reach)];
       if (x <= anchor + reach) this.onAnchors.push({ x, anchor });
     }
-    this.everywhere = form.fields.map(() => false);
-    this.fixed = form.fields.map(() => []);
-    for (const formula of [...model.equations, ...model.conditions]) this.note(formula.leaves);
-    for (const term of terms) if (term && !term.product) this.note(term.references);
-    const exponents = [
-      ...terms.map((term) => 1 + (term?.term.diagonal.exponent ?? 0)),
-      ...links.map(({ link }) => link.order),
-    ];
-    this.smoothing = Math.min(1, ...exponents);
+    for (let field = 0; field < form.fields.length; field++) {
+      this.everywhere.push(false);
+      this.fixed.push([]);
+    }
+    for (const { leaves } of model.equations.concat(model.conditions)) this.note(leaves);
+    let smoothing = 1;
+    for (const term of terms) {
+      if (term && !term.product) this.note(term.references);
+      if (term) smoothing = Math.min(smoothing, 1 + term.term.diagonal.exponent);
+    }
+    for (const { link } of links) smoothing = Math.min(smoothing, link.order);
+    this.smoothing = smoothing;
     // The value at 0 of a linked field is given, whatever happens next to it.
     const givenAtStart = form.fields.every(({ link }, field) => field >= form.unknownCount || link?.memory === 1);
     if (givenAtStart && this.all[0] === 0) this.all = this.all.subarray(1);

@@ -1,6 +1,7 @@
-import { BoundedCache } from '../../numerics/bounded-cache.js';
 import { gaussRadau } from '../../numerics/gauss.js';
+import type { Address, Kernel } from '../../numerics/kernel/workspace.js';
 import { legendreTransform, legendreValues } from '../../numerics/legendre.js';
+import { padded, tableSpace } from './kernel-space.js';
 
 /**
  * Polynomials on a panel, by their values at the Radau nodes. With the right end among the nodes, collocation damps
@@ -9,32 +10,37 @@ import { legendreTransform, legendreValues } from '../../numerics/legendre.js';
 export class Basis {
   readonly nodes: Float64Array;
   readonly weights: Float64Array;
-  /** From values at the nodes to Legendre coefficients, by rows. */
-  readonly transform: Float64Array;
   /** The last node in the first quarter of the panel. */
   readonly quarterNode: number;
+  private readonly kernel: Kernel;
+  private readonly width: number;
+  /** From values at the nodes to Legendre coefficients, by rows of `width`. */
+  private readonly transform: Address;
   private readonly scratch: Float64Array;
+  private readonly result: Float64Array;
 
   constructor(readonly size: number) {
     const rule = gaussRadau(size);
     this.nodes = rule.nodes;
     this.weights = rule.weights;
-    this.transform = legendreTransform(rule);
     this.quarterNode = rule.nodes.findLastIndex((node) => node < 0.3);
-    this.scratch = new Float64Array(size);
+    const space = tableSpace();
+    this.kernel = space.kernel;
+    this.width = padded(size);
+    const rows = space.take(size * this.width);
+    legendreTransform(rule).forEach((entry, k) => (rows[Math.floor(k / size) * this.width + (k % size)] = entry));
+    this.transform = rows.byteOffset;
+    this.scratch = space.take(this.width);
+    this.result = space.take(this.width);
   }
 
   toCoefficients(values: Float64Array, from: number, coefficients: Float64Array, to: number): void {
-    const { size, transform } = this;
+    const { size, width, scratch, result } = this;
     // With a constant taken out, the rounding is that of the variation and not of the values.
-    const { scratch } = this;
     const middle = values[from + (size >> 1)];
     for (let j = 0; j < size; j++) scratch[j] = values[from + j] - middle;
-    for (let k = 0, row = 0; k < size; k++, row += size) {
-      let total = 0;
-      for (let j = 0; j < size; j++) total += transform[row + j] * scratch[j];
-      coefficients[to + k] = total;
-    }
+    this.kernel.dotRows(this.transform, 8 * width, size, width, scratch.byteOffset, result.byteOffset);
+    for (let k = 0; k < size; k++) coefficients[to + k] = result[k];
     coefficients[to] += middle;
   }
 
@@ -47,13 +53,10 @@ export class Basis {
 
   /** Turns a functional's values on the Legendre polynomials into its weights on the nodes, in place. */
   momentsToWeights(moments: Float64Array, offset: number): void {
-    const { size, transform, scratch } = this;
-    for (let j = 0; j < size; j++) {
-      let total = 0;
-      for (let k = 0; k < size; k++) total += moments[offset + k] * transform[k * size + j];
-      scratch[j] = total;
-    }
-    for (let j = 0; j < size; j++) moments[offset + j] = scratch[j];
+    const { size, width, scratch, result } = this;
+    for (let k = 0; k < size; k++) scratch[k] = moments[offset + k];
+    this.kernel.combineRows(this.transform, 8 * width, size, width, scratch.byteOffset, result.byteOffset);
+    for (let j = 0; j < size; j++) moments[offset + j] = result[j];
   }
 
   /** Writes the weights that interpolate at t. */
@@ -63,6 +66,6 @@ export class Basis {
   }
 }
 
-const bases = new BoundedCache<number, Basis>(64);
+const bases: Basis[] = [];
 
-export const basisOfSize = (size: number): Basis => bases.get(size, () => new Basis(size));
+export const basisOfSize = (size: number): Basis => (bases[size] ??= new Basis(size));

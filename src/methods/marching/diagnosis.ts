@@ -32,8 +32,7 @@ function pace(stepper: Stepper, field: number): number {
 export const growsWithoutBound = (stepper: Stepper, field: number): boolean => pace(stepper, field) > 0.7;
 
 function atOpening(stepper: Stepper, objection: Objection, where: string, at: number): Failure | undefined {
-  const { residualByLeaf, form } = stepper.task.model;
-  const firstKind = form.equations.some((_, equation) => !residualByLeaf.some(({ of }) => of === equation));
+  const { firstKind } = stepper.task.model;
   if (objection === 'singular' || (objection === 'inaccurate' && firstKind)) {
     return new Failure(
       'no-unique-solution',

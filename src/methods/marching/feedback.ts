@@ -21,7 +21,9 @@ export class Feedback {
   private readonly pivots: Int32Array;
 
   constructor(private readonly count: number) {
-    [this.gain, this.factors, this.column] = [allocate(count * count), allocate(count * count), allocate(count)];
+    this.gain = allocate(count * count);
+    this.factors = allocate(count * count);
+    this.column = allocate(count);
     this.pivots = new Int32Array(count);
   }
 

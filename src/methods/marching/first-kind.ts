@@ -2,7 +2,10 @@ import { gather } from '../../language/algebra.js';
 import { partial } from '../../language/differentiate.js';
 import {
   add,
+  FIELD,
+  holds,
   isConstant,
+  JUMP,
   LAG,
   mul,
   placeholder,
@@ -11,11 +14,10 @@ import {
   X,
   ZERO,
   type Expr,
-  type Placeholder,
 } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
 import { compile, valueOf } from '../../language/program.js';
-import { collect, contains, mapArgs, substitute } from '../../language/traverse.js';
+import { mapArgs, placeholdersIn, substitute } from '../../language/traverse.js';
 import { diagonalBehaviour } from '../../problem/diagonal.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import { ordinaryPoints } from '../../problem/terms.js';
@@ -24,11 +26,9 @@ import { mayJump } from './model.js';
 const MOST_DERIVATIVES = 12;
 const LARGEST_FORMULA = 20_000;
 
-const isTerm = (node: Expr): node is Placeholder => node.kind === 'placeholder';
-
 /** An equation's value and rounding at a point, when every integral in it has the same value. */
 function sample(equation: Expr, x: number, integrals: number): [value: number, rounding: number] {
-  const program = compile([equation], [X, ...collect([equation], isTerm)], 1);
+  const program = compile([equation], [X, ...placeholdersIn([equation])], 1);
   program.inputs.forEach((input, k) => (input[0] = k === 0 ? x : integrals));
   program.run(1);
   return [program.outputs[0][0], program.roundingError(0, 0)];
@@ -38,9 +38,9 @@ function sample(equation: Expr, x: number, integrals: number): [value: number, r
 function losesNothing(equation: Expr, length: number): boolean {
   const [value, rounding] = sample(equation, 0, 0);
   if (!(Math.abs(value) <= 8 * rounding && rounding < Infinity)) return false;
-  if (!contains(equation, mayJump)) return true;
+  if (!mayJump(equation)) return true;
   const { breakpoints } = landmarks([equation], X, 0, Math.min(length, 1e12));
-  const terms = collect([equation], isTerm);
+  const terms = placeholdersIn([equation]);
   const at = (x: number): number => valueOf(equation, [X, ...terms], [x, ...terms.map(() => 1)]);
   return breakpoints.every((point) => {
     const change = (step: number): number => Math.abs(at(point * (1 + step)) - at(point * (1 - step)));
@@ -58,15 +58,14 @@ function leibniz(term: IntegralTerm, length: number): { edge: Expr; rest?: Integ
     (diagonal.logarithmic && diagonal.exponent === 0)
   )
     return undefined;
-  if (contains(factors.kernel, mayJump) && diagonal.exponent === 0) return undefined;
+  if (mayJump(factors.kernel) && diagonal.exponent === 0) return undefined;
   const samples = ordinaryPoints(length);
   const onDiagonal = diagonal.exponent > 0 ? ZERO : gather(substitute(substitute(factors.kernel, S, X), LAG, ZERO));
   const kernel = add(partial(factors.kernel, X), partial(factors.kernel, LAG));
   const finite = (x: number): boolean =>
     Number.isFinite(valueOf(add(onDiagonal, kernel), [X, S, LAG], [x, 0.4 * x, 0.6 * x]));
   if (kernel.size > LARGEST_FORMULA || !samples.every(finite)) return undefined;
-  if (contains(kernel, (node) => node.kind === 'call' && mayJump(node)) || jumpsInLag(factors.kernel, length))
-    return undefined;
+  if (holds(kernel, JUMP) || jumpsInLag(factors.kernel, length)) return undefined;
   const edge = mul(onDiagonal, substitute(factors.density, S, X));
   if (isConstant(kernel, 0)) return { edge };
   const behaviour = diagonalBehaviour(kernel, [1], samples);
@@ -85,13 +84,13 @@ function leibniz(term: IntegralTerm, length: number): { edge: Expr; rest?: Integ
 }
 
 function jumpsInLag(kernel: Expr, length: number): boolean {
-  if (!contains(kernel, mayJump)) return false;
+  if (!mayJump(kernel)) return false;
   return kernel.free !== LAG.free || !losesNothing(substitute(kernel, LAG, X), length);
 }
 
 function differentiated(equation: Expr, terms: IntegralTerm[], length: number): Expr | undefined {
-  if (contains(equation, (node) => node.kind === 'unknown') || equation.size > LARGEST_FORMULA) return undefined;
-  const held = collect([equation], isTerm);
+  if (holds(equation, FIELD) || equation.size > LARGEST_FORMULA) return undefined;
+  const held = placeholdersIn([equation]);
   const derived = held.map(({ head }) => leibniz(terms[head.index], length));
   if (!derived.every((parts) => parts !== undefined) || !losesNothing(equation, length)) return undefined;
   const explicit = partial(equation, X);
@@ -103,9 +102,9 @@ function differentiated(equation: Expr, terms: IntegralTerm[], length: number): 
 }
 
 function withoutUnusedTerms(form: NormalForm, equations: readonly Expr[], terms: readonly IntegralTerm[]): NormalForm {
-  const used = collect(equations, isTerm).map(({ head }) => head.index);
+  const used = placeholdersIn(equations).map(({ head }) => head.index);
   const renumber = (node: Expr): Expr =>
-    isTerm(node) ? placeholder('term', used.indexOf(node.head.index)) : mapArgs(node, renumber);
+    node.kind === 'placeholder' ? placeholder('term', used.indexOf(node.head.index)) : mapArgs(node, renumber);
   return { ...form, equations: equations.map(renumber), terms: used.map((index) => terms[index]) };
 }
 
@@ -114,6 +113,7 @@ function withoutUnusedTerms(form: NormalForm, equations: readonly Expr[], terms:
  * the data numerically, losing digits, and does not converge at all when the kernel vanishes on the diagonal.
  */
 export function reduceFirstKind(form: NormalForm): NormalForm {
+  if (form.equations.every((equation) => holds(equation, FIELD))) return form;
   const terms = [...form.terms];
   const equations = form.equations.map((written) => {
     let equation = written;

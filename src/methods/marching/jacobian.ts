@@ -1,6 +1,7 @@
 import { allocate } from '../../numerics/arena.js';
-import { luFactor, luSolve } from '../../numerics/dense.js';
+import type { Address } from '../../numerics/kernel/workspace.js';
 import type { PanelSystem } from './panel-system.js';
+import type { ProductTerm } from './product-term.js';
 
 /** An infinite slope, as of sqrt(u) at 0, is left out. Newton's method then takes a Picard step away from it. */
 const finite = (slope: number): number => (slope - slope === 0 ? slope : 0);
@@ -15,7 +16,7 @@ export class Jacobian {
   readonly whole: Float64Array;
   private readonly matrix: Float64Array;
   private readonly rowScales: Float64Array;
-  private readonly pivots: Int32Array;
+  private readonly pivots: Address;
   /** For each deviating argument and each field, the derivative of that leaf at the nodes by the field there. */
   private readonly deviationBlocks: readonly (Float64Array | undefined)[][];
   /** The model's `densityByLeaf`, as they were when the matrix was assembled. */
@@ -26,10 +27,13 @@ export class Jacobian {
     const { fieldCount, deviations } = system.model;
     const { size } = system.basis;
     this.order = fieldCount * size;
-    this.matrix = allocate(this.order ** 2);
-    this.densitySlopes = allocate(system.model.densityByLeaf.length * size);
+    const { space } = system;
+    this.matrix = space.take(this.order ** 2);
+    // Factoring spreads the rows out.
+    space.reserve(16 * this.order);
+    this.densitySlopes = space.take(system.model.densityByLeaf.length * size);
     this.rowScales = allocate(fieldCount);
-    this.pivots = new Int32Array(this.order);
+    this.pivots = space.reserve(this.order);
     this.pointwise = allocate(fieldCount ** 2);
     this.whole = allocate(fieldCount ** 2);
     this.deviationBlocks = deviations.map(({ field, slopes }) =>
@@ -54,16 +58,19 @@ export class Jacobian {
     if (!instant) for (const { of, by, values } of model.residualByTerm) this.addTerm(of, by, values);
     this.sumRows(this.whole);
     if (model.fieldCount > 1) this.equilibrate();
-    return luFactor(this.matrix, this.order, this.pivots);
+    return this.system.space.kernel.luFactor(this.matrix.byteOffset, this.order, this.pivots) !== 0;
   }
 
+  /** The vector must lie in the system's `space`. */
   solve(vector: Float64Array): void {
     const { fieldCount } = this.system.model;
     const { size } = this.system.basis;
     for (let a = 0; fieldCount > 1 && a < fieldCount; a++) {
       for (let i = a * size; i < (a + 1) * size; i++) vector[i] *= this.rowScales[a];
     }
-    luSolve(this.matrix, this.order, this.pivots, vector);
+    const { kernel } = this.system.space;
+    kernel.exchangeRows(this.pivots, this.order, vector.byteOffset);
+    kernel.luSolve(this.matrix.byteOffset, this.order, vector.byteOffset);
   }
 
   /**
@@ -128,11 +135,11 @@ export class Jacobian {
 
   private addTerm(equation: number, term: number, outer: Float64Array): void {
     const { matrix, order } = this;
-    const { model, memories, directTerms, basis } = this.system;
+    const { model, products, directTerms, basis } = this.system;
     const { size } = basis;
     const top = equation * size * order;
-    const weights = memories[term]?.weights;
-    if (!weights) {
+    const product = products[term];
+    if (!product) {
       directTerms[term]?.slopes.forEach((block, b) => {
         for (let k = 0; k < block.length; k++) {
           const i = Math.floor(k / size);
@@ -141,16 +148,17 @@ export class Jacobian {
       });
       return;
     }
-    const inner = this.densitySlopes;
     for (let k = 0; k < model.densityByLeaf.length; k++) {
       const { of, by } = model.densityByLeaf[k];
       if (of !== term) continue;
-      if (by >= model.fieldCount) this.addThroughDeviation(top, by - model.fieldCount, outer, weights, k * size);
-      for (let i = 0; by < model.fieldCount && i < size; i++) {
-        const factor = outer[i];
-        const row = top + i * order + by * size;
-        for (let l = 0; l < size; l++) matrix[row + l] += factor * weights[i * size + l] * inner[k * size + l];
-      }
+      if (by >= model.fieldCount) this.addThroughDeviation(top, by - model.fieldCount, outer, product, k * size);
+      else
+        product.addDerivative(
+          outer,
+          this.densitySlopes.byteOffset + 8 * k * size,
+          matrix.byteOffset + 8 * (top + by * size),
+          order,
+        );
     }
   }
 
@@ -158,7 +166,7 @@ export class Jacobian {
     top: number,
     deviation: number,
     outer: Float64Array,
-    weights: Float64Array,
+    { weights, memory }: ProductTerm,
     slopes: number,
   ): void {
     const { model, basis, positions } = this.system;
@@ -170,7 +178,7 @@ export class Jacobian {
           top + i * this.order,
           deviation,
           l,
-          outer[i] * weights[i * size + l] * this.densitySlopes[slopes + l],
+          outer[i] * memory.factor * weights[i * size + l] * this.densitySlopes[slopes + l],
         );
       }
     }

@@ -1,14 +1,24 @@
 import { partial } from '../../language/differentiate.js';
-import { isConstant, placeholder, S, X, type Expr, type Unknown } from '../../language/expression.js';
+import {
+  DATA,
+  DEVIATION,
+  holds,
+  isConstant,
+  JUMP,
+  placeholder,
+  S,
+  X,
+  type Expr,
+  type Unknown,
+} from '../../language/expression.js';
 import { compile, type Program } from '../../language/program.js';
-import { collect, contains, same, substitute } from '../../language/traverse.js';
+import { collect, same, substitute } from '../../language/traverse.js';
 import { fieldAt } from '../../problem/derivative-fields.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
-import { anchored, breakpointOf, isDistance } from './anchor.js';
+import { anchored, breakpointOf, distancesIn } from './anchor.js';
+import { MOST_NODES } from './kernel-space.js';
 import type { Schedule } from './schedule.js';
 import { switchLevels } from './switches.js';
-
-export const MOST_NODES = 24;
 
 /** A partial derivative that is not zero, and the array in which the program leaves its values. */
 export interface Slope {
@@ -29,31 +39,36 @@ export interface Deviation {
 /** Whether a term is the integral from 0 to X of a known kernel times a density, which product integration takes. */
 export const isProduct = (term: IntegralTerm): boolean => term.range === 'volterra' && term.factors !== undefined;
 
-export const mayJump = (node: Expr): boolean =>
-  node.kind === 'data' || (node.kind === 'call' && (node.head === 'heaviside' || node.head === 'sign'));
+export const mayJump = (expr: Expr): boolean => holds(expr, DATA | JUMP);
 
-type Wanted = { of: number; by: number; output: number }[];
+/** A slope that is yet to be compiled, by the index of its output. */
+type Wanted = { of: number; by: number; output: number };
 
-function addPartials(outputs: Expr[], exprs: readonly (Expr | undefined)[], inputs: readonly Expr[]): Wanted {
-  const wanted: Wanted = [];
-  exprs.forEach((expr, of) => {
-    if (!expr) return;
-    inputs.forEach((input, by) => {
-      const slope = partial(expr, input);
+/** Appends the derivatives of the outputs `sources` by the inputs. A source of -1 has none. */
+function addPartials(outputs: Expr[], sources: readonly number[], inputs: readonly Expr[]): Wanted[] {
+  const wanted: Wanted[] = [];
+  for (let of = 0; of < sources.length; of++) {
+    for (let by = 0; sources[of] >= 0 && by < inputs.length; by++) {
+      const slope = partial(outputs[sources[of]], inputs[by]);
       if (!isConstant(slope, 0)) wanted.push({ of, by, output: outputs.push(slope) - 1 });
-    });
-  });
+    }
+  }
   return wanted;
 }
 
-const slopesOf = (wanted: Wanted, program: Program): Slope[] =>
-  wanted.map(({ of, by, output }) => ({ of, by, values: program.outputs[output] }));
+function slopesOf(wanted: readonly Wanted[], program: Program): Slope[] {
+  const slopes: Slope[] = [];
+  for (const { of, by, output } of wanted) slopes.push({ of, by, values: program.outputs[output] });
+  return slopes;
+}
+
+const isDeviated = (node: Expr): node is Unknown => node.kind === 'unknown' && !same(node.args[0], X);
 
 /** The pointwise part of a normal form, compiled once for all the marches of a solve. */
 export class Model {
   readonly fieldCount: number;
   /** The leaves are the fields at X, and then these. */
-  readonly deviations: readonly Deviation[];
+  readonly deviations: Deviation[] = [];
   /** Its outputs start with the residuals. */
   readonly program: Program;
   /** Its inputs are X, the distances from these breakpoints, the leaves and the terms. */
@@ -63,9 +78,11 @@ export class Model {
   /** Whether the equations at a point may differ from those just after it. */
   readonly mayJump: boolean;
   /** For each term, the output that is its density, or -1 if it is no product. */
-  readonly densityOutputs: readonly number[];
+  readonly densityOutputs: number[] = [];
   /** The outputs at whose zeros a formula of the unknowns jumps or kinks. */
-  readonly switchOutputs: readonly number[];
+  readonly switchOutputs: number[] = [];
+  /** Whether some equation holds the fields only under integrals. */
+  readonly firstKind: boolean;
   readonly densityByLeaf: readonly Slope[];
   readonly residualByLeaf: readonly Slope[];
   readonly residualByTerm: readonly Slope[];
@@ -74,38 +91,44 @@ export class Model {
     readonly form: NormalForm,
     readonly schedule: Schedule,
   ) {
-    const ends = schedule.segments.map((segment) => segment.to);
-    const residuals = form.equations.map((equation) => anchored(equation, ends));
-    const densities = form.terms.map((term) =>
-      term.factors && isProduct(term) ? anchored(substitute(term.factors.density, S, X), ends) : undefined,
-    );
-    const outputs = [...residuals];
-    this.densityOutputs = densities.map((density) => (density ? outputs.push(density) - 1 : -1));
-
-    const direct = form.fields.map((_, field) => fieldAt(field, X));
-    const deviated = collect(outputs, (node): node is Unknown => node.kind === 'unknown' && !same(node.args[0], X));
-    const leaves = [...direct, ...deviated];
-    const terms = form.terms.map((_, k) => placeholder('term', k));
-    this.switchOutputs = switchLevels(outputs, schedule.pastMarks).map((level) => outputs.push(level) - 1);
-    const wanted = [
-      addPartials(outputs, densities, leaves),
-      addPartials(outputs, residuals, leaves),
-      addPartials(outputs, residuals, terms),
-    ];
-
-    this.fieldCount = direct.length;
-    const distances = collect(outputs.slice(0, this.fieldCount + densities.filter(Boolean).length), isDistance);
+    const outputs: Expr[] = [];
+    const residuals: number[] = [];
+    const leaves: Expr[] = [];
+    const terms: Expr[] = [];
+    for (const equation of form.equations) {
+      leaves.push(fieldAt(leaves.length, X));
+      residuals.push(outputs.push(anchored(equation, schedule.joints)) - 1);
+    }
+    for (const term of form.terms) {
+      terms.push(placeholder('term', terms.length));
+      const density = isProduct(term) && anchored(substitute(term.factors!.density, S, X), schedule.joints);
+      this.densityOutputs.push(density ? outputs.push(density) - 1 : -1);
+    }
+    this.fieldCount = leaves.length;
+    const deviated = collect(outputs, isDeviated, DEVIATION);
+    const distances = distancesIn(outputs);
+    this.mayJump = deviated.length > 0 || outputs.some(mayJump);
     this.breakpoints = distances.map(breakpointOf);
-    this.mayJump = deviated.length > 0 || [...residuals, ...densities].some((expr) => expr && contains(expr, mayJump));
+    leaves.push(...deviated);
+    for (const level of form.linear ? [] : switchLevels(outputs, schedule.pastMarks))
+      this.switchOutputs.push(outputs.push(level) - 1);
+    const densityByLeaf = addPartials(outputs, this.densityOutputs, leaves);
+    const residualByLeaf = addPartials(outputs, residuals, leaves);
+    const residualByTerm = addPartials(outputs, residuals, terms);
+
     this.firstLeaf = 1 + distances.length;
     this.firstTerm = this.firstLeaf + leaves.length;
-    this.program = compile(outputs, [X, ...distances, ...leaves, ...terms], MOST_NODES);
-    [this.densityByLeaf, this.residualByLeaf, this.residualByTerm] = wanted.map((list) => slopesOf(list, this.program));
-    this.deviations = deviated.map((leaf, d) => {
+    const inputs = [X, ...distances, ...leaves, ...terms];
+    this.program = compile(outputs, inputs, MOST_NODES);
+    this.densityByLeaf = slopesOf(densityByLeaf, this.program);
+    this.residualByLeaf = slopesOf(residualByLeaf, this.program);
+    this.residualByTerm = slopesOf(residualByTerm, this.program);
+    this.firstKind = residuals.some((equation) => !residualByLeaf.some(({ of }) => of === equation));
+    for (const leaf of deviated) {
       const own = [leaf.args[0]];
-      const slopes = addPartials(own, [leaf.args[0]], direct);
-      const program = compile(own, [X, ...distances, ...direct, ...deviated.slice(0, d)], MOST_NODES);
-      return { field: leaf.head.index, program, slopes: slopesOf(slopes, program) };
-    });
+      const slopes = addPartials(own, [0], leaves.slice(0, this.fieldCount));
+      const program = compile(own, inputs.slice(0, inputs.indexOf(leaf)), MOST_NODES);
+      this.deviations.push({ field: leaf.head.index, program, slopes: slopesOf(slopes, program) });
+    }
   }
 }

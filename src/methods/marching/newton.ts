@@ -31,7 +31,9 @@ export class PanelNewton {
     const order = system.values.length;
     this.jacobian = new Jacobian(system);
     this.noise = allocate(system.model.fieldCount);
-    [this.step, this.residuals, this.rounding] = [allocate(order), allocate(order), allocate(order)];
+    this.step = allocate(order);
+    this.residuals = system.space.take(order);
+    this.rounding = system.space.take(order);
   }
 
   /** A quick solve gives up early, since a narrower panel is the better cure. A patient one is for where it is none. */

@@ -1,27 +1,30 @@
 import type { Program } from '../../language/program.js';
 import { allocate } from '../../numerics/arena.js';
+import type { Workspace } from '../../numerics/kernel/workspace.js';
 import type { Basis } from './basis.js';
 import { FieldReader } from './field-reader.js';
+import { marchSpace } from './kernel-space.js';
 import type { MemoryMaker } from './memory/choose.js';
 import { DirectTerm } from './memory/direct-term.js';
-import type { Accuracy, Memory } from './memory/memory.js';
+import type { Accuracy } from './memory/memory.js';
 import type { Model } from './model.js';
 import { MARGIN, nodePoint, type PanelList, type Place } from './panel.js';
+import { ProductTerm } from './product-term.js';
 
-/** Rounded weights err alike on every panel, and a phase drifts by that. A companion drifts further, to show it. */
-const HISTORY_PUSH = 1 + 12 * Number.EPSILON;
-const KEPT_ROUNDING = 2 * Number.EPSILON;
+const NO_DENSITY = new Float64Array(0);
 
 /** The collocation equations of one panel, given all that came before: their residuals and their rounding. */
 export class PanelSystem {
   readonly basis: Basis;
   /** The fields at the nodes, one field after another. */
   readonly values: Float64Array;
-  /** For each term, its memory, or else its direct sum. */
-  readonly memories: readonly (Memory | undefined)[];
-  readonly directTerms: readonly (DirectTerm | undefined)[];
+  /** Each term is a product or else a direct sum. */
+  readonly products: (ProductTerm | undefined)[] = [];
+  readonly directTerms: (DirectTerm | undefined)[] = [];
   /** For each term that has one, its density at the nodes. */
-  readonly densities: readonly Float64Array[];
+  readonly densities: Float64Array[] = [];
+  /** The kernel's memory, for as long as this is the latest system. */
+  readonly space: Workspace;
   readonly reader: FieldReader;
   /** For each deviating argument and node, its position in the trial panel, or -1. */
   readonly positions: Float64Array;
@@ -45,15 +48,18 @@ export class PanelSystem {
     this.pushed = accuracy.companion;
     this.values = allocate(fieldCount * this.basis.size);
     this.reader = new FieldReader(form, past, this.basis, model.schedule.pastMarks);
-    this.memories = makers.map((make) => make?.(accuracy));
-    this.directTerms = form.terms.map((term, k) =>
-      makers[k] ? undefined : new DirectTerm(term, fieldCount, this.reader, accuracy),
-    );
-    this.densities = makers.map((make) => allocate(make ? this.basis.size : 0));
+    this.space = marchSpace(fieldCount, form.terms.length, model.densityByLeaf.length);
     this.positions = allocate(deviations.length * this.basis.size);
     this.lastTerms = allocate(form.terms.length);
-    this.memories.forEach((memory, k) => (this.lastTerms[k] = memory?.start ?? 0));
-    this.readsFields = deviations.length > 0 || this.directTerms.some(Boolean);
+    for (let k = 0; k < makers.length; k++) {
+      const memory = makers[k]?.(accuracy);
+      const product = memory && new ProductTerm(memory, this.basis.size, this.space);
+      this.products.push(product);
+      this.directTerms.push(product ? undefined : new DirectTerm(form.terms[k], fieldCount, this.reader, accuracy));
+      this.densities.push(product?.density ?? NO_DENSITY);
+      this.lastTerms[k] = memory?.start ?? 0;
+    }
+    this.readsFields = deviations.length > 0 || makers.includes(undefined);
   }
 
   /** Moves to a trial panel. `values` must hold a first guess. */
@@ -68,7 +74,7 @@ export class PanelSystem {
       this.setNode(size - 1, nodePoint(place, 1), to, -Math.max(clearance, place.width * Number.EPSILON));
     }
     this.begin(place, false);
-    for (const memory of this.memories) memory?.prepare(place);
+    for (const product of this.products) product?.prepare(place);
     if (this.readsFields) this.reader.update(this.values);
     for (const term of this.directTerms) term?.prepare(place);
   }
@@ -99,7 +105,7 @@ export class PanelSystem {
     this.evaluateDensities();
     const { program, firstTerm, fieldCount } = this.model;
     const { size } = this.basis;
-    for (let k = 0; k < this.memories.length; k++) this.evaluateTerm(k, program.inputs[firstTerm + k], withSlopes);
+    for (let k = 0; k < this.products.length; k++) this.evaluateTerm(k, program.inputs[firstTerm + k], withSlopes);
     program.run(size, firstTerm);
     let check = 0;
     for (let a = 0; a < fieldCount; a++) {
@@ -124,13 +130,9 @@ export class PanelSystem {
       this.noisierFirst ||= noise[a * size] > 1.5 * noise[a * size + last];
     }
     for (const { of, by, values } of this.instant ? [] : residualByTerm) {
-      const memory = this.memories[by];
-      let rounding = Number.EPSILON * (memory ?? (this.directTerms[by] as DirectTerm)).size;
-      if (memory) {
-        let reach = 0;
-        for (let j = last * size; j < size * size; j++) reach += Math.abs(memory.weights[j]);
-        rounding += reach * program.roundingError(densityOutputs[by], last);
-      }
+      const product = this.products[by];
+      let rounding = Number.EPSILON * (product?.memory ?? (this.directTerms[by] as DirectTerm)).size;
+      if (product) rounding += product.reach * program.roundingError(densityOutputs[by], last);
       noise[of * size + last] += Math.abs(values[last]) * rounding || 0;
     }
     for (let at = 0; at < noise.length; at += size) {
@@ -144,23 +146,14 @@ export class PanelSystem {
   commit(place: Place, feedback: number): void {
     const { program, firstTerm } = this.model;
     if (place.closesSegment && this.readsFields) this.reader.update(this.values);
-    for (let k = 0; k < this.memories.length; k++) {
+    for (let k = 0; k < this.products.length; k++) {
       const term = program.inputs[firstTerm + k];
       if (place.closesSegment) this.evaluateTerm(k, term, false);
       this.lastTerms[k] = term[this.basis.size - 1];
-      const density = this.densities[k];
-      const memory = this.memories[k];
-      if (memory && this.pushed) this.push(memory, density, feedback);
-      memory?.commit(place, density);
+      const product = this.products[k];
+      if (this.pushed) product?.push(feedback);
+      product?.memory.commit(place, product.density);
     }
-  }
-
-  /** Feedback leaves a panel's rounding in the history for good, which a steady push on the equations does not show. */
-  private push({ weights, size }: Memory, density: Float64Array, feedback: number): void {
-    let reach = 0;
-    for (let j = weights.length - density.length; j < weights.length; j++) reach += Math.abs(weights[j]);
-    const kept = reach > 0 ? (Math.min(1, 4 * feedback) * KEPT_ROUNDING * size) / reach : 0;
-    for (let j = 0; j < density.length; j++) density[j] = HISTORY_PUSH * density[j] + kept;
   }
 
   private setNode(node: number, x: number, anchor: number, offset: number): void {
@@ -206,18 +199,10 @@ export class PanelSystem {
   }
 
   private evaluateTerm(k: number, term: Float64Array, withSlopes: boolean): void {
-    const memory = this.memories[k];
-    if (this.instant) term.fill(this.lastTerms[k]);
-    else if (memory) {
-      const { size } = this.basis;
-      const { known, weights } = memory;
-      const density = this.densities[k];
-      for (let i = 0, row = 0; i < size; i++, row += size) {
-        let total = 0;
-        for (let j = 0; j < size; j++) total += weights[row + j] * density[j];
-        term[i] = known[i] + total;
-      }
-    } else {
+    const product = this.products[k];
+    if (this.instant) for (let i = 0; i < this.basis.size; i++) term[i] = this.lastTerms[k];
+    else if (product) product.evaluate(term);
+    else {
       const direct = this.directTerms[k] as DirectTerm;
       direct.update(withSlopes);
       term.set(direct.values);

@@ -1,14 +1,16 @@
 import { affine } from '../../language/algebra.js';
-import { constant, dependsOn, LAG, S, sub, X, ZERO, type Expr } from '../../language/expression.js';
+import { constant, dependsOn, DEVIATION, holds, LAG, S, sub, X, ZERO, type Expr } from '../../language/expression.js';
 import { landmarks, zeros, type Landmarks } from '../../language/landmarks.js';
 import { valueOf } from '../../language/program.js';
-import { collect, rewrite, same, substitute } from '../../language/traverse.js';
+import { collect, fieldsIn, rewrite, same, substitute } from '../../language/traverse.js';
 import { firstFrom } from '../../numerics/arrays.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Segment } from './panel.js';
 
 /** What a march must respect before it has seen the solution. */
 export interface Schedule {
+  /** 0, the breakpoints and the end. The segments lie between them. */
+  readonly joints: readonly number[];
   readonly segments: readonly Segment[];
   /** No panel may hold two of these, or a pulse could slip between its nodes. */
   readonly cuts: readonly number[];
@@ -37,18 +39,22 @@ interface Echoes {
 
 /** The formulas of X that say which earlier point is felt sharply at X: delays, limits and the kernels' own kinks. */
 function echoes(form: NormalForm, length: number): Echoes {
-  const argumentsIn = (expr: Expr): Expr[] =>
-    collect([expr], (node) => node.kind === 'unknown').map((node) => node.args[0]);
-  const useful = (formula: Expr): boolean => !formula.hasUnknown && dependsOn(formula, X) && !same(formula, X);
-  const outside = form.equations.flatMap(argumentsIn).filter(useful);
-  const inside = form.terms.flatMap(({ body, lower, upper }) => {
-    const kinks = dependsOn(body, LAG) ? landmarks([body], LAG, 0, length).breakpoints : [];
+  const formulas: Expr[] = [];
+  const keep = (formula: Expr): void => {
+    if (!formula.hasUnknown && dependsOn(formula, X) && !same(formula, X)) formulas.push(formula);
+  };
+  for (const equation of form.equations)
+    if (holds(equation, DEVIATION)) for (const { args } of fieldsIn([equation])) keep(args[0]);
+  const neutral = formulas.length > 0;
+  for (const { body, lower, upper, range } of form.terms) {
+    const kinks = landmarks([body], LAG, 0, length).breakpoints;
+    if (range === 'volterra' && !holds(body, DEVIATION) && kinks.length === 0) continue;
     const edges = [lower, upper, ...(kinks.length <= 8 ? kinks.map((lag) => sub(X, constant(lag))) : [])];
-    return argumentsIn(body).flatMap((arg) =>
-      edges.map((edge) => substitute(substitute(arg, LAG, sub(X, S)), S, edge)),
-    );
-  });
-  return { formulas: [...outside, ...inside.filter(useful)], neutral: outside.length > 0 };
+    for (const { args } of fieldsIn([body])) {
+      for (const edge of edges) keep(substitute(substitute(args[0], LAG, sub(X, S)), S, edge));
+    }
+  }
+  return { formulas, neutral };
 }
 
 function insert(sorted: number[], point: number, origin: number): boolean {
@@ -123,8 +129,18 @@ function propagate(points: number[], sources: readonly number[], reach: Reach, g
   }
 }
 
+/** Adds the echoes of the breakpoints and cuts, those of the histories included, and gives the histories' own. */
+function followEchoes(form: NormalForm, points: number[], cuts: number[], reach: Reach): number[] {
+  const past = historyMarks(form, reach);
+  if (reach.formulas.length) {
+    propagate(points, [...past.breakpoints, ...points.slice(0, -1)], reach, MOST_GENERATIONS);
+    propagate(cuts, [...past.cuts, ...cuts], reach, PULSE_GENERATIONS);
+  }
+  return [...past.breakpoints, ...past.cuts];
+}
+
 export function scheduleOf(form: NormalForm, length: number): Schedule {
-  const alongX = [...form.equations];
+  const alongX = form.equations.slice();
   for (const { factors, lower, upper, body } of form.terms) {
     alongX.push(lower, upper, substitute(factors ? factors.density : body, S, X));
     if (factors && factors.kernel.free & ~LAG.free) alongX.push(substitute(factors.kernel, S, X));
@@ -135,12 +151,13 @@ export function scheduleOf(form: NormalForm, length: number): Schedule {
     if (!coincide(point, points[points.length - 1]) && !coincide(point, length)) points.push(point);
   }
   points.push(length);
-  const reach = { ...echoes(form, length), length, origin: form.origin };
-  const past = historyMarks(form, reach);
-  if (reach.formulas.length) {
-    propagate(points, [...past.breakpoints, ...points.slice(0, -1)], reach, MOST_GENERATIONS);
-    propagate(cuts, [...past.cuts, ...cuts], reach, PULSE_GENERATIONS);
-  }
-  const segments = points.slice(1).map((to, i) => ({ from: points[i], to, isLast: to === length }));
-  return { segments, cuts, neutral: reach.neutral, pastMarks: [...past.breakpoints, ...past.cuts] };
+  const { formulas, neutral } = echoes(form, length);
+  const pastMarks =
+    formulas.length || form.fields.some(({ history }) => history)
+      ? followEchoes(form, points, cuts, { formulas, neutral, length, origin: form.origin })
+      : [];
+  const segments: Segment[] = [];
+  for (let i = 1; i < points.length; i++)
+    segments.push({ from: points[i - 1], to: points[i], isLast: i === points.length - 1 });
+  return { joints: points, segments, cuts, neutral, pastMarks };
 }

@@ -67,15 +67,16 @@ export class MarchedSolution implements Approximation {
       const { place, coefficients, rough } = past.panels[past.locate(x)];
       // A point that was taken for a joint has moved by this much, which counts where the solution has a slope.
       const snapped = joint && !rough && place.share > 1e-3 ? Math.abs(x - task.joints[task.jointAt(x)]) : 0;
+      // The panels' places and weights are rounded, which shifts the solution along by a few units in X.
+      const drift = joint && (rough || place.share < 1e-9) ? 0 : 3 * Number.EPSILON * x;
+      const shift = (drift + (joint ? 2 * snapped : Math.abs(task.caller(x) - points[i]))) / place.width;
       const t = Math.min(1, Math.max(0, positionIn(place, x)));
       let debt = 0;
       for (const { from, error } of debts) if (from < x) debt += error;
       for (let field = 0; field < columns.length; field++) {
         const at = field * nodeCount;
         const own = joint ? joint.errors[field] : coefficients[task.model.fieldCount * nodeCount + field];
-        // The panels' places and weights are rounded, which shifts the solution along by a few units in X.
-        const shift =
-          (joint ? 2 * snapped : 3 * Number.EPSILON * x + Math.abs(task.caller(x) - points[i])) / place.width;
+
         const stopped = stoppingError && stoppingError * Math.abs(joint ? joint.values[field] : coefficients[at]);
         const size = Number.isFinite(this.magnitudes[field])
           ? this.magnitudes[field]

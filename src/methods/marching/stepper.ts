@@ -57,8 +57,9 @@ export class Stepper {
     readonly effort: Effort,
   ) {
     const { model, length, budget } = task;
+    const { firstKind } = model;
     const basis = basisOfSize(effort.nodeCount);
-    const firstKind = model.form.equations.some((_, a) => !model.residualByLeaf.some(({ of }) => of === a));
+
     const allowed = Math.min(INTEGRAL_SHARE * effort.tolerance, firstKind ? FIRST_KIND_QUADRATURE : 1);
     const quadrature = Math.max(allowed, Number.EPSILON);
     this.past = new PanelList(basis.size);
@@ -69,7 +70,7 @@ export class Stepper {
       length,
       budget,
     });
-    const adaptive = this.system.memories.some((memory) => !memory || memory instanceof BlockMemory);
+    const adaptive = this.system.products.some((product) => !product || product.memory instanceof BlockMemory);
     this.quadratureError = adaptive ? quadrature * (firstKind ? basis.size : 1) : 0;
     this.newton = new PanelNewton(this.system, quadrature, effort.companion);
     this.assessment = new Assessment(this.system);

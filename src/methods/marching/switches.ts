@@ -1,6 +1,5 @@
-import { constant, isCall, sub, type Expr } from '../../language/expression.js';
-import { SWITCHES } from '../../language/operators.js';
-import { collect, contains, same } from '../../language/traverse.js';
+import { constant, isCall, isSwitch, JUMP, KINK, sub, type Expr } from '../../language/expression.js';
+import { collect, same } from '../../language/traverse.js';
 import { allocate } from '../../numerics/arena.js';
 import { legendreSeries, legendreSlope } from '../../numerics/legendre.js';
 import { isLinear } from '../../problem/linearity.js';
@@ -17,9 +16,9 @@ const isStateDelayed = (node: Expr): boolean => node.kind === 'unknown' && node.
 
 /** The formulas of the unknowns at whose zeros something jumps, kinks or rises to a bump, or a delay meets one of the `marks`. */
 export function switchLevels(exprs: readonly Expr[], marks: readonly number[]): Expr[] {
-  const levels = collect(exprs, (node) => node.hasUnknown && node.kind === 'call' && SWITCHES.has(node.head))
-    .map(({ args }) => (args.length === 2 ? sub(args[0], args[1]) : args[0]))
-    .filter((level) => contains(level, (node) => node.kind === 'unknown' || node.kind === 'placeholder'));
+  const levels = collect(exprs, (node) => node.hasUnknown && isSwitch(node), JUMP | KINK).map(({ args }) =>
+    args.length === 2 ? sub(args[0], args[1]) : args[0],
+  );
   const bumps = collect(exprs, (node) => isCall(node, 'exp') && !isLinear(node.args[0]));
   levels.push(...bumps.map(({ args }) => sub(args[0], constant(BUMP_FOOT))));
   const delayed = marks.length > 0 && marks.length <= MOST_MARKS ? collect(exprs, isStateDelayed) : [];

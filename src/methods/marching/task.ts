@@ -1,6 +1,6 @@
 import type { Budget } from '../../budget.js';
-import { firstFrom } from '../../numerics/arrays.js';
 import { allocate } from '../../numerics/arena.js';
+import { firstFrom, isRising } from '../../numerics/arrays.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Goal } from '../method.js';
 import { chooseMemory, type MemoryMaker } from './memory/choose.js';
@@ -27,16 +27,12 @@ export class Task {
     goal: Goal,
   ) {
     const wanted = allocate(goal.points.length);
-    let ordered = true;
-    for (let i = 0; i < wanted.length; i++) {
-      wanted[i] = this.local(goal.points[i]);
-      ordered &&= i === 0 || wanted[i] >= wanted[i - 1];
-    }
-    this.wanted = ordered ? wanted : wanted.sort();
+    for (let i = 0; i < wanted.length; i++) wanted[i] = this.local(goal.points[i]);
+    this.wanted = isRising(wanted) ? wanted : wanted.sort();
     this.length = Number.isFinite(form.length) ? form.length : wanted[wanted.length - 1] || 1;
     this.budget = goal.budget;
     this.schedule = scheduleOf(form, this.length);
-    this.joints = [0, ...this.schedule.segments.map((segment) => segment.to)];
+    this.joints = this.schedule.joints;
     for (let i = 0; i < wanted.length; i++) {
       const joint = this.jointAt(wanted[i]);
       if (joint >= 0) wanted[i] = this.joints[joint];

@@ -18,11 +18,13 @@ export interface Kernel {
   fourierTransform(at: Address, gap: number, twiddles: Address, backward: number): void;
   addSpectrumProducts(target: Address, rising: Address, falling: Address, count: number, gap: number): void;
   luFactor(a: Address, n: number, pivots: Address): number;
+  exchangeRows(pivots: Address, n: number, b: Address): void;
   luSolve(lu: Address, n: number, b: Address): void;
   luSolveTransposed(lu: Address, n: number, b: Address): void;
   multiply(a: Address, b: Address, c: Address, m: number, k: number, n: number): void;
   combineRows(rows: Address, stride: number, count: number, width: number, amounts: Address, result: Address): void;
   dotRows(rows: Address, stride: number, count: number, width: number, vector: Address, result: Address): void;
+  addScaledBlock(block: Address, stride: number, weights: Address, size: number, outer: Address, inner: Address): void;
   advanceModes(first: Address, end: Address, size: number, stages: number, densities: Address): void;
   rotateModes(first: Address, end: Address, size: number, retire: number, promote: number): void;
   sumModes(first: Address, end: Address, size: number, stages: number, rows: number, sums: Address): void;

@@ -29,6 +29,7 @@ const CACHED_ACTIONS = 8192;
 export class BlockMemory implements Memory, Integrand {
   readonly known: Float64Array;
   weights: Float64Array;
+  readonly factor = 1;
   size = 0;
   readonly points: Float64Array;
   readonly lags: Float64Array;

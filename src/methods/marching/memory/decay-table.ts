@@ -1,5 +1,5 @@
-import { Workspace } from '../../../numerics/kernel/workspace.js';
 import type { Basis } from '../basis.js';
+import { MOST_NODES, padded, tableSpace } from '../kernel-space.js';
 
 /** The integrals over [0, 1] of exp(-z (1 - t)) times each Legendre polynomial: scaled spherical Bessel functions. */
 function decayMoments(z: number, count: number, moments: Float64Array, offset: number): void {
@@ -31,34 +31,42 @@ const NEGLIGIBLE_DECAY = 36;
 /** Below 2^-this, exp(-z) is 1. */
 const SMALLEST_OCTAVE = 56;
 
-/** The kernel's memory has room for this many tables, of this many rows of this many nodes. */
+/** The kernel's memory has room for this many tables, of this many rows. */
 const SLOTS = 96;
 const MOST_ROWS = 224;
-const WIDEST = 24;
 
 /** The kernel's memory for all tables, and two arrays for what goes in and comes out. */
 class Shelf {
-  readonly space = new Workspace((SLOTS * 2 * WIDEST + 2) * MOST_ROWS);
+  readonly space = tableSpace();
   readonly input = this.space.take(MOST_ROWS);
   readonly output = this.space.take(MOST_ROWS);
-  private readonly slots = Array.from({ length: SLOTS }, () => this.space.take(2 * WIDEST * MOST_ROWS));
-  private readonly tables = new Map<string, DecayTable>();
+
+  private readonly tables: DecayTable[] = [];
+  private clock = 0;
 
   /** Once many others have been asked for, a table is `evicted`, and must be asked for again. */
   table(basis: Basis, perOctave: number, mantissa: number): DecayTable {
-    const key = `${basis.size} ${perOctave} ${mantissa}`;
-    let table = this.tables.get(key);
-    if (table) this.tables.delete(key);
-    else table = new DecayTable(this, this.slots.pop() ?? this.evict(), basis, perOctave, mantissa);
-    this.tables.set(key, table);
-    return table;
+    const { tables } = this;
+    let index = 0;
+    while (index < tables.length && !tables[index].serves(basis, perOctave, mantissa)) index++;
+    if (index === tables.length) {
+      if (index === SLOTS) index = this.evict();
+      tables[index] = new DecayTable(
+        this,
+        tables[index]?.rows ?? this.space.take(2 * MOST_NODES * MOST_ROWS),
+        basis,
+        perOctave,
+        mantissa,
+      );
+    }
+    tables[index].lastUse = ++this.clock;
+    return tables[index];
   }
 
-  private evict(): Float64Array {
-    const [[key, oldest]] = this.tables;
-    this.tables.delete(key);
+  private evict(): number {
+    const oldest = this.tables.reduce((a, b) => (b.lastUse < a.lastUse ? b : a));
     oldest.evicted = true;
-    return oldest.rows;
+    return this.tables.indexOf(oldest);
   }
 }
 
@@ -71,6 +79,7 @@ export class DecayTable {
   readonly highest: number;
   readonly lowest: number;
   evicted = false;
+  lastUse = 0;
   private readonly width: number;
   private filledFrom: number;
 
@@ -85,8 +94,12 @@ export class DecayTable {
     this.highest = Math.floor(perOctave * Math.log2(NEGLIGIBLE_DECAY / basis.nodes[0] / mantissa));
     this.lowest = -SMALLEST_OCTAVE * perOctave;
     this.filledFrom = this.highest + 1;
-    this.width = 4 * Math.ceil(basis.size / 4);
+    this.width = padded(basis.size);
     this.fill(this.lowest, 0);
+  }
+
+  serves(basis: Basis, perOctave: number, mantissa: number): boolean {
+    return basis === this.basis && perOctave === this.perOctave && mantissa === this.mantissa;
   }
 
   exponent(rung: number): number {

@@ -1,7 +1,6 @@
-import { dependsOn, LAG, S, sub, X, type Expr } from '../../../language/expression.js';
+import { dependsOn, isSwitch, LAG, S, sub, X, type Expr } from '../../../language/expression.js';
 import { unsteadied } from '../../../language/lag.js';
 import { landmarks } from '../../../language/landmarks.js';
-import { SWITCHES } from '../../../language/operators.js';
 import { collect, contains, substitute } from '../../../language/traverse.js';
 import { firstFrom } from '../../../numerics/arrays.js';
 
@@ -19,7 +18,7 @@ function movesWithX(node: Expr): boolean {
   if (node.hasUnknown || !(node.free & (node.free - 1)) || !(node.free & (S.free | LAG.free))) return false;
   if (node.free & ~(X.free | S.free | LAG.free)) return false;
   if (node.kind !== 'call') return node.kind === 'data';
-  return SWITCHES.has(node.head) || (SATURATING.has(node.head) && isPolynomial(node.args[0]));
+  return isSwitch(node) || (SATURATING.has(node.head) && isPolynomial(node.args[0]));
 }
 
 function marksOf(exprs: Expr[], ...range: [variable: typeof S, from: number, to: number, x?: number]): number[] {

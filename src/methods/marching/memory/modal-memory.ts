@@ -1,10 +1,10 @@
 import { allocate } from '../../../numerics/arena.js';
 import { BoundedCache } from '../../../numerics/bounded-cache.js';
 import { gaussLegendre } from '../../../numerics/gauss.js';
-import { legendreTransform, legendreValues } from '../../../numerics/legendre.js';
+import { legendreValues } from '../../../numerics/legendre.js';
 import type { KernelMode } from '../../../problem/kernel-family.js';
-import type { Basis } from '../basis.js';
 import type { Place } from '../panel.js';
+import { kernelTensor } from './kernel-tensor.js';
 import type { Accuracy, Memory } from './memory.js';
 
 /** The real part of a polynomial in the lag r, with complex coefficients, times exp((growth + i frequency) r). */
@@ -38,12 +38,13 @@ function cancellation(modes: readonly KernelMode[], length: number): number {
   let value = 0;
   let size = 0;
   for (let r = length, k = 0; k < 12; k++, r *= 0.43) {
-    const parts = modes.map(
-      (m) =>
-        r ** m.power * Math.exp(m.growth * r) * (m.re * Math.cos(m.frequency * r) - m.im * Math.sin(m.frequency * r)),
-    );
-    value += r * Math.abs(parts.reduce((total, part) => total + part, 0));
-    size += r * parts.reduce((total, part) => total + Math.abs(part), 0);
+    let total = 0;
+    for (const { power, growth, frequency, re, im } of modes) {
+      const part = r ** power * Math.exp(growth * r) * (re * Math.cos(frequency * r) - im * Math.sin(frequency * r));
+      total += part;
+      size += r * Math.abs(part);
+    }
+    value += r * Math.abs(total);
   }
   return size / value;
 }
@@ -61,33 +62,6 @@ const RULES = [
   { count: 40, reach: 32 },
 ];
 const LONG_RULE = RULES[2];
-
-/** For each Gauss node's Lagrange polynomial as a kernel on [0, 1], the product weights within a panel. */
-function buildKernelTensor(basis: Basis, count: number): Float64Array {
-  const { size, nodes } = basis;
-  const transform = legendreTransform(gaussLegendre(count));
-  const rule = gaussLegendre(((count + size) >> 1) + 1);
-  const tensor = new Float64Array(count * size * size);
-  const polynomials = new Float64Array(count);
-  const row = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    rule.nodes.forEach((node, k) => {
-      legendreValues(nodes[i] * node, count, polynomials);
-      basis.interpolationWeights(nodes[i] * rule.complements[k], row, 0);
-      for (let q = 0; q < count; q++) {
-        let lagrange = 0;
-        for (let n = 0; n < count; n++) lagrange += polynomials[n] * transform[n * count + q];
-        for (let j = 0; j < size; j++)
-          tensor[(i * size + j) * count + q] += nodes[i] * rule.weights[k] * lagrange * row[j];
-      }
-    });
-  }
-  return tensor;
-}
-
-const tensors = new BoundedCache<number, Float64Array>(64);
-const kernelTensor = (basis: Basis, count: number): Float64Array =>
-  tensors.get(64 * basis.size + count, () => buildKernelTensor(basis, count));
 
 /** What a panel of one width does. State 2n is the real and 2n + 1 the imaginary part of a family's nth moment. */
 interface Step {
@@ -124,6 +98,7 @@ const BINOMIALS = Array.from({ length: HIGHEST_POWER + 1 }, (_, n) => {
 export class ModalMemory implements Memory {
   readonly known: Float64Array;
   weights: Float64Array;
+  readonly factor = 1;
   size = 0;
   private readonly families: readonly Family[];
   private readonly states: Float64Array;
@@ -185,8 +160,7 @@ export class ModalMemory implements Memory {
   }
 
   private buildStep(width: number): Step {
-    const { basis } = this.accuracy;
-    const { size } = basis;
+    const { size } = this.accuracy.basis;
     const step = {
       weights: allocate(size * size),
       effects: allocate(this.states.length * size),
@@ -205,7 +179,7 @@ export class ModalMemory implements Memory {
       else this.addUnresolved(family, width, step, first);
       first += 2 * family.re.length;
     }
-    for (let k = 0; k < first; k++) basis.momentsToWeights(step.gains, k * size);
+
     return step;
   }
 
@@ -238,26 +212,21 @@ export class ModalMemory implements Memory {
 
   /** For a family that one polynomial follows across the panel. */
   private addResolved(family: Family, width: number, count: number, { weights, gains }: Step, first: number): void {
-    const rule = gaussLegendre(count);
-    const samples = allocate(count);
+    const { basis } = this.accuracy;
+    const { nodes } = gaussLegendre(count);
+    const tensor = kernelTensor(basis, count);
+    const { samples } = tensor;
+    const stateCount = 2 * family.re.length;
+    const modes = allocate(count * stateCount);
     for (let q = 0; q < count; q++) {
-      modeValues(family, width * rule.nodes[q], this.values);
+      modeValues(family, width * nodes[q], this.values);
       samples[q] = width * kernelValue(family, this.values);
+      for (let k = 0; k < stateCount; k++) modes[k * count + q] = width * this.values[k];
     }
-    const tensor = kernelTensor(this.accuracy.basis, count);
-    for (let k = 0, at = 0; k < weights.length; k++, at += count) {
-      let even = 0;
-      let odd = 0;
-      for (let q = 0; q < count; q += 2) {
-        even += samples[q] * tensor[at + q];
-        odd += samples[q + 1] * tensor[at + q + 1];
-      }
-      weights[k] += even + odd;
-    }
-    const exact = gaussLegendre((count + this.accuracy.basis.size + 1) >> 1);
-    for (let q = 0; q < exact.nodes.length; q++) {
-      modeValues(family, width * exact.nodes[q], this.values);
-      this.addGain(family, exact.nodes[q], width * exact.weights[q], gains, first);
+    tensor.addRows(0, weights, 0);
+    for (let k = 0; k < stateCount; k += family.frequency === 0 ? 2 : 1) {
+      for (let q = 0; q < count; q++) samples[q] = modes[k * count + q];
+      tensor.addRows(basis.size - 1, gains, (first + k) * basis.size);
     }
   }
 
@@ -285,5 +254,6 @@ export class ModalMemory implements Memory {
       basis.momentsToWeights(row, 0);
       for (let j = 0; j < basis.size; j++) weights[i * basis.size + j] += row[j];
     }
+    for (let k = 0; k < 2 * family.re.length; k++) basis.momentsToWeights(gains, (first + k) * basis.size);
   }
 }

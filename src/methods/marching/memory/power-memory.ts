@@ -16,10 +16,13 @@ export const isPowerKernel = (modes: readonly KernelMode[]): boolean =>
 /** Two rates to an octave leave an error of 1e-12, and three of less than rounding. */
 const COARSE_LADDER_ERROR = 1e-14;
 
+const scaled = ({ re, power }: KernelMode, width: number): number => re * width * width ** power;
+
 /** The history of a power kernel as a sum of exponentials, so that a panel costs the same however many came before. */
 export class PowerMemory implements Memory {
   readonly known: Float64Array;
-  readonly weights: Float64Array;
+  weights: Float64Array;
+  factor = 1;
   size = 0;
   private readonly perOctave: number;
   private readonly parts: { mode: KernelMode; factor: number; sum?: PowerSum; unit: Float64Array }[];
@@ -41,7 +44,7 @@ export class PowerMemory implements Memory {
   ) {
     const { basis, length } = accuracy;
     this.known = allocate(basis.size);
-    this.weights = allocate(basis.size ** 2);
+
     this.lastMass = allocate(basis.size);
     this.scratch = allocate(basis.size);
     this.perOctave = accuracy.companion && accuracy.quadrature >= COARSE_LADDER_ERROR ? 2 : 3;
@@ -51,6 +54,7 @@ export class PowerMemory implements Memory {
       sum: mode.power < 0 || mode.logs ? powerSum(mode.power, this.perOctave) : undefined,
       unit: unitWeights(basis, mode.power, mode.logs > 0),
     }));
+    this.weights = this.parts[0].unit;
   }
 
   prepare(place: Place): void {
@@ -113,12 +117,16 @@ export class PowerMemory implements Memory {
   }
 
   private scaleWeights(width: number): void {
-    const { weights, parts } = this;
-    for (let p = 0; p < parts.length; p++) {
-      const { mode, unit } = parts[p];
-      const factor = mode.re * width * width ** mode.power;
-      if (p === 0) for (let k = 0; k < weights.length; k++) weights[k] = factor * unit[k];
-      else for (let k = 0; k < weights.length; k++) weights[k] += factor * unit[k];
+    const { parts } = this;
+
+    if (parts.length === 1 && !parts[0].mode.logs) {
+      this.factor = scaled(parts[0].mode, width);
+      return;
+    }
+    const weights = (this.weights = allocate(this.weights.length));
+    for (const { mode, unit } of parts) {
+      const factor = scaled(mode, width);
+      for (let k = 0; k < weights.length; k++) weights[k] += factor * unit[k];
       if (!mode.logs) continue;
       const [shift, plain] = [factor * Math.log(width), unitWeights(this.accuracy.basis, 0, false)];
       for (let k = 0; k < weights.length; k++) weights[k] += shift * plain[k];

@@ -19,6 +19,7 @@ export interface SumStart {
  */
 export function foldStarts(form: NormalForm): { form: NormalForm; starts: (SumStart | undefined)[] } {
   const starts: (SumStart | undefined)[] = [];
+  if (!form.terms.some(({ factors }) => factors?.kernel.kind === 'constant')) return { form, starts };
   const fold = (equation: Expr, own: number): Expr => {
     const parts = summands(equation);
     const start = parts.find(({ expr }) => expr.kind === 'constant');
@@ -43,24 +44,21 @@ export class RunningSum implements Memory {
   readonly weights: Float64Array;
   readonly start: number;
   size = 0;
+  factor = 1;
   private readonly kernel: number;
-  private readonly unit: Float64Array;
   private total: number;
   private lost = 0;
-  private width = 0;
 
   constructor({ kernel, value }: SumStart, { basis }: Accuracy) {
     this.kernel = kernel;
     this.start = this.total = value;
-    this.unit = unitWeights(basis, 0, false);
+    this.weights = unitWeights(basis, 0, false);
     this.known = allocate(basis.size);
-    this.weights = allocate(basis.size ** 2);
   }
 
   prepare({ width }: Place): void {
-    const { known, weights, unit } = this;
-    if (width !== this.width) for (let k = 0; k < weights.length; k++) weights[k] = this.kernel * width * unit[k];
-    this.width = width;
+    const { known } = this;
+    this.factor = this.kernel * width;
     for (let i = 0; i < known.length; i++) known[i] = this.total;
     this.size = Math.abs(this.total);
   }
@@ -70,7 +68,7 @@ export class RunningSum implements Memory {
     let gained = 0;
     for (let j = 0, row = weights.length - density.length; j < density.length; j++)
       gained += weights[row + j] * density[j];
-    gained += this.lost;
+    gained = this.factor * gained + this.lost;
     this.total = total + gained;
     this.lost = Math.abs(total) > Math.abs(gained) ? total - this.total + gained : 0;
   }

@@ -1,5 +1,5 @@
-export { luFactor, luSolve, luSolveTransposed } from './lu';
+export { exchangeRows, luFactor, luSolve, luSolveTransposed } from './lu';
 export { multiply } from './product';
 export { addSpectrumProducts, fourierTransform } from './fourier';
 export { advanceModes, rotateModes, sumModes } from './modes';
-export { combineRows, dotRows } from './rows';
+export { addScaledBlock, combineRows, dotRows } from './rows';

@@ -84,6 +84,17 @@ export function luFactor(a: usize, n: i32, pivots: usize): bool {
   return regular;
 }
 
+/** Applies the exchanges that factoring made to a right side. */
+export function exchangeRows(pivots: usize, n: i32, b: usize): void {
+  for (let k = 0; k < n; k++) {
+    const row = load<i32>(pivots + k * 4);
+    if (row == k) continue;
+    const kept = load<f64>(b + k * 8);
+    store<f64>(b + k * 8, load<f64>(b + row * 8));
+    store<f64>(b + row * 8, kept);
+  }
+}
+
 /** The two triangular solves, for a right side whose rows are already exchanged. */
 export function luSolve(lu: usize, n: i32, b: usize): void {
   for (let i = 1; i < n; i++) store<f64>(b + i * 8, load<f64>(b + i * 8) - inline.always(dot(lu + i * n * 8, b, i)));
