@@ -1,9 +1,9 @@
-import type { AddressInfo } from 'node:net';
 import type { FastifyInstance } from 'fastify';
+import type { AddressInfo } from 'node:net';
 import { isLoopback } from '../service/access.js';
 import { readConfig, SetupError } from '../service/config.js';
 import { createLogger } from '../service/log.js';
-import { optimiseEarlyOnceBusy } from '../service/optimise-early.js';
+import { optimiseEarly, optimiseQuickly } from '../service/optimise-early.js';
 import { Service } from '../service/service.js';
 import { EXIT } from './usage.js';
 
@@ -39,9 +39,9 @@ async function run(role: Role): Promise<void> {
     throw new SetupError('A worker takes its jobs from Redis. Set REDIS_URL.');
   const stopped = firstSignal();
   const log = createLogger(config);
+  optimiseQuickly();
   const service = new Service(config, log);
-  const [app] = await Promise.all([listen(service, role), service.start(role)]);
-  if (app) optimiseEarlyOnceBusy(app.server);
+  const [app] = await Promise.all([listen(service, role).finally(optimiseEarly), service.start(role)]);
   log.info(
     { role, port: app && addressOf(app).port, threads: config.THREADS, store: config.REDIS_URL ? 'redis' : 'sqlite' },
     'ready',

@@ -30,6 +30,7 @@ beforeAll(() => {
     JSON.stringify({ ...manifest, scripts: { start: manifest.scripts.start } }),
   );
   execFileSync(process.execPath, [TSC, '--noCheck', '--outDir', join(copy, 'dist')], { cwd: ROOT });
+  execFileSync(process.execPath, ['--import', 'tsx', 'workers/bundle.ts', join(copy, 'dist/workers')], { cwd: ROOT });
   const tarball = execFileSync('npm', ['pack', '--silent'], { cwd: copy, encoding: 'utf8' }).trim();
   mkdirSync(installed, { recursive: true });
   execFileSync('tar', ['-xzf', join(copy, tarball), '--strip-components=1', '-C', installed]);
