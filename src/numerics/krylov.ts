@@ -1,3 +1,5 @@
+import { addMultiple, dot, norm } from './vectors.js';
+
 /** Writes the image of `input` into `output`. The two are never the same array. */
 export type LinearMap = (input: Float64Array, output: Float64Array) => void;
 
@@ -24,19 +26,9 @@ export interface GmresResult {
   readonly converged: boolean;
 }
 
-function dot(a: Float64Array, b: Float64Array): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
-
-export function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
-}
-
 /** Scales a vector to length 1, and gives the length that it had. */
 function normalise(vector: Float64Array): number {
-  const length = Math.sqrt(dot(vector, vector));
+  const length = norm(vector);
   if (length > 0) for (let i = 0; i < vector.length; i++) vector[i] /= length;
   return length;
 }
@@ -77,7 +69,7 @@ function arnoldiCycle(apply: LinearMap, basis: Float64Array[], steps: number, re
 export function gmres(apply: LinearMap, rhs: Float64Array, options: GmresOptions = {}): GmresResult {
   const { tolerance = 1e-14, maxIterations = 500, restart = 60, onIteration } = options;
   const precondition: LinearMap = options.precondition ?? ((input, output): void => output.set(input));
-  const size = Math.sqrt(dot(rhs, rhs));
+  const size = norm(rhs);
   const solution = options.guess && size > 0 ? options.guess.slice() : new Float64Array(rhs.length);
   if (size === 0) return { solution, residual: 0, iterations: 0, converged: true };
   const basis = [new Float64Array(rhs.length)];

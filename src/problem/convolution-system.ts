@@ -1,4 +1,5 @@
 import { gather, productOf, type Factor } from '../language/algebra.js';
+import { partial } from '../language/differentiate.js';
 import {
   add,
   dependsOn,
@@ -33,8 +34,13 @@ export interface ConvolutionSystem {
 /** The fields at X, as the inputs of a program. */
 export const fieldInputs = (system: ConvolutionSystem): Expr[] => system.equations.map((_, i) => unknown(i, 0, [X]));
 
-export const termInputs = (system: ConvolutionSystem): Expr[] =>
-  system.convolutions.map((_, k) => placeholder('term', k));
+export const termAt = (index: number): Expr => placeholder('term', index);
+
+export const termInputs = (system: ConvolutionSystem): Expr[] => system.convolutions.map((_, k) => termAt(k));
+
+/** The derivative of each output in each input, row by row. */
+export const jacobian = (outputs: readonly Expr[], inputs: readonly Expr[]): Expr[] =>
+  outputs.flatMap((output) => inputs.map((input) => partial(output, input)));
 
 export const holdsField = (expr: Expr): boolean => contains(expr, (node) => node.kind === 'unknown');
 

@@ -8,7 +8,6 @@ import {
   LAG,
   mul,
   neg,
-  placeholder,
   S,
   sub,
   sum,
@@ -24,6 +23,7 @@ import {
 } from '../language/expression.js';
 import { withLag } from '../language/lag.js';
 import { collect, contains, rewrite, same, substitute } from '../language/traverse.js';
+import { termAt } from './convolution-system.js';
 import { imageOfOne } from './nonlocal-form.js';
 import type { Statement } from './statement.js';
 
@@ -53,8 +53,6 @@ export interface SecondKindForm {
   /** What the terms span on an interval. Only for an expression can it differ from the domain. */
   readonly span: readonly [number, number];
 }
-
-export const termAt = (index: number): Expr => placeholder('term', index);
 
 const AT_TARGET = X.free | Y.free;
 const AT_SOURCE = S.free | T.free;

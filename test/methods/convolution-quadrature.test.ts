@@ -107,6 +107,23 @@ describe('convolution quadrature with very many steps', () => {
   });
 });
 
+describe('the estimate of a long run', () => {
+  it('holds where half the steps would bear more starting powers', () => {
+    const request = { equation: 'u(x) = 1 - 1e6*rlint(u(x), 0.7)', domain: [0, 100], points: [1, 10] };
+    expectHonest(answerTo({ ...request, ...by({ order: 2, steps: 100_000 }) }), (x) =>
+      mittagLeffler(0.7, 1, -1e6 * x ** 0.7),
+    );
+  });
+
+  it('counts the rounding that an unstable equation amplifies', () => {
+    // The constant is rounded alike in every run, and the solution of the rounded equation is off by exp(30 x) times that.
+    const equation = 'u(x) = 1/3 - 10*x + 30*int(u(s), s, 0, x)';
+    for (const steps of [64, 1024]) {
+      expectHonest(answerTo({ equation, domain: [0, 1], points: [1], ...by({ order: 4, steps }) }), () => 1 / 3);
+    }
+  });
+});
+
 const SOLVED: [name: string, request: object, truth: Truth][] = [
   ['a long domain, with damped starting powers', { ...RELAXATION, domain: [0, 1000] }, relaxed],
   [

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { gamma } from '../../src/numerics/special/index.js';
 import { answerTo, expectHonest, expectRefusal, type Truth } from './long-memory-support.js';
 
 const { exp, sqrt } = Math;
@@ -65,6 +66,12 @@ describe('a half line through auto', () => {
     expect(answer.points.at(-1)).toBeLessThan(30);
   });
 
+  it('takes a kernel that is barely integrable at 0', () => {
+    const equation = 'y(x) = 1 + 0.03*int(exp(-abs(x-t))*abs(x-t)^-0.9*y(t), t, 0, inf)';
+    const answer = answerTo({ equation, domain: [0, 'inf'], points: [0], tolerance: 1e-5 });
+    expectHonest(answer, () => 1 / sqrt(1 - 0.06 * gamma(0.1)));
+  });
+
   it('takes any scale and start', () => {
     const equation = 'y(x) = exp(-2000*(x-3)) + 250*int(exp(-1000*abs(x-t))*y(t), t, 3, inf)';
     const answer = answerTo({ equation, domain: [3, 'inf'], points: [3, 3.001, 3.01] });
@@ -80,6 +87,25 @@ describe('a half line through auto', () => {
     ['0.1*int(cos(x-t)*y(t), t, 0, inf)', 'not-integrable', /decay/],
   ])('refuses the term %s', (term, code, message) => {
     expectRefusal({ ...HALF_LINE, equation: `y(x) = exp(-x) + ${term}` }, code, message);
+  });
+});
+
+describe('a kernel that looks ahead and is not integrable', () => {
+  const near = { domain: [0, 'inf'], points: [0, 0.3, 2.5, 7] };
+
+  it.each<[string, Truth]>([
+    ['int(u(s)/sqrt(s-x), s, x, inf) = exp(-x)', (x) => exp(-x) / sqrt(Math.PI)],
+    ['u(x) + int(u(s)/sqrt(s-x), s, x, inf) = exp(-x)', (x) => exp(-x) / (1 + sqrt(Math.PI))],
+  ])('has a decaying solution in %s', (equation, truth) => {
+    expectHonest(answerTo({ ...near, equation }), truth);
+  });
+
+  it('is refused when it has many', () => {
+    expectRefusal(
+      { ...near, equation: 'u(x) = exp(-x) + int(u(s), s, x, inf)/2' },
+      'no-unique-solution',
+      /exp\(-0\.5 x/,
+    );
   });
 });
 

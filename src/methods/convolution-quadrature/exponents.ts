@@ -1,10 +1,8 @@
-import { summands } from '../../language/algebra.js';
 import { partial } from '../../language/differentiate.js';
-import { X, ZERO, type Expr } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { ZERO, type Expr } from '../../language/expression.js';
 import { rewrite } from '../../language/traverse.js';
 import { fieldInputs, holdsField, termInputs, type ConvolutionSystem } from '../../problem/convolution-system.js';
-import { closure, ofPower, ofProduct, powersOf, union, type Expansion, type Powers } from './powers.js';
+import { closure, expansionWith, ofPower, ofProduct, powersOf, union, type Powers } from '../start-powers.js';
 
 /** The powers in the expansions at the start. */
 export interface StartPowers {
@@ -16,18 +14,6 @@ export const isFirstKind = (equation: Expr): boolean => !holdsField(equation);
 
 const without = (expr: Expr, kind: Expr['kind']): Expr =>
   rewrite(expr, (node) => (node.kind === kind ? ZERO : undefined));
-
-function vanishes(node: Expr): boolean {
-  if (node.hasUnknown || (node.free & ~X.free) !== 0) return false;
-  const parts = summands(node).map(({ coefficient, expr }) => coefficient * valueOf(expr, [X], [0]));
-  const size = parts.reduce((total, part) => total + Math.abs(part), 0);
-  return size < Infinity && Math.abs(parts.reduce((total, part) => total + part, 0)) <= 1e-14 * size;
-}
-
-export const expansionWith = (fields: Powers, terms: readonly Powers[]): Expansion => ({
-  leaf: (node) => (node.kind === 'unknown' ? fields : node.kind === 'placeholder' ? terms[node.head.index] : [1]),
-  vanishes,
-});
 
 /** What an equation of the first kind asks of its densities: the known side's powers, divided by the kernels'. */
 function firstKindPowers(equation: Expr, system: ConvolutionSystem, kernels: readonly Powers[]): Powers {

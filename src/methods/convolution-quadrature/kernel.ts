@@ -9,7 +9,7 @@ import { kernelModes, type KernelMode } from '../../problem/kernel-family.js';
 import { kernelTransform, type KernelTransform } from '../../problem/kernel-transform.js';
 import type { StartExpansion } from './expansion.js';
 import { addPowerSum, powerSumAt, type PowerTerm } from './power-sum.js';
-import { LOGARITHM, ofProduct, powersOf, shifted, union, type Powers } from './powers.js';
+import { LOGARITHM, ofProduct, powersOf, shifted, union, type Powers } from '../start-powers.js';
 import { addSmooth } from './smooth-values.js';
 import { HEAD, SUM_ERROR, TAIL_FROM, withTail, type StepWeights } from './step-weights.js';
 import { transformTail, type TailFunction } from './transform-tail.js';

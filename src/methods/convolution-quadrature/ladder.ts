@@ -1,9 +1,10 @@
 import { Failure, fieldFailure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
 import { toInner, toOuter } from '../../problem/convolution-system.js';
-import { isDecisive, sternest, witnessSteps, type Judges } from '../equal-steps/judges.js';
+import { isDecisive, sternest, witnessSteps } from '../equal-steps/judges.js';
+import { blowUp, notFinite, SLOW_CONVERGENCE } from '../equal-steps/refusals.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
-import { union, type Powers } from './powers.js';
+import { union, type Powers } from '../start-powers.js';
 import { runBytes, runScheme, solveStart, type Run, type Setup, type Start } from './run.js';
 import { QuadratureSolution } from './solution.js';
 import { chooseBasis, StartBasis } from './start-basis.js';
@@ -51,11 +52,8 @@ function breakdown({ frame }: Setup, { steps, step }: Grid, run?: Run): Failure 
   const reached = run?.reached ?? 1;
   const at = Number(toOuter(frame, (reached - 0.5) * step).toPrecision(6));
   const grows = run?.fields.some((field) => Math.abs(field[reached - 1]) > 8 * Math.abs(field[reached >> 1]));
-  if (frame.linear) {
-    return new Failure('not-finite', `The equation or its solution is not finite near ${at}.`, { at });
-  }
-  if (grows && reached > 64)
-    return new Failure('blow-up', `The solution blows up near ${at}. End the domain before it.`, { at });
+  if (frame.linear) return notFinite(at);
+  if (grows && reached > 64) return blowUp(at);
   const detail = `Newton's method fails near ${at} with ${steps} steps. Use more steps, or give a guess.`;
   return new Failure('not-converged', detail, { at });
 }
@@ -64,7 +62,7 @@ function breakdown({ frame }: Setup, { steps, step }: Grid, run?: Run): Failure 
 export class Ladder implements Scheme {
   readonly fixed: boolean;
   readonly contraction: number;
-  readonly advice = 'Equal steps converge slowly on this problem. Loosen the tolerance, or leave method out.';
+  readonly advice = SLOW_CONVERGENCE;
   private readonly survey: Survey;
   private order: number;
   private steps = 0;
@@ -103,7 +101,7 @@ export class Ladder implements Scheme {
       this.quickJudge = this.findQuickJudge(own);
       return this.quickJudge || this.isAskedNearStart(steps)
         ? own
-        : this.judged(own, { half: this.solution(steps >> 1, false) });
+        : this.judged(own, this.solution(steps >> 1, false, own.exponents.length));
     }
     if (resolving > MOST_STEPS / 2) {
       const detail = `The problem has features that about ${resolving} equal steps would be needed to follow.`;
@@ -121,7 +119,7 @@ export class Ladder implements Scheme {
       next = 2 * this.steps;
     }
     const [half, quarter] = this.rungs;
-    return this.judged(this.climb(next, true), { half, quarter });
+    return this.judged(this.climb(next, true), half, quarter);
   }
 
   /**
@@ -132,10 +130,12 @@ export class Ladder implements Scheme {
     const order = Math.max(this.order, DEFAULT_ORDER);
     const steps = Math.floor(own.steps / QUICK_JUDGE_RATIO);
     if (this.survey.hasBreakpoints || steps < 4 * this.survey.resolvingSteps(order)) return undefined;
-    const [judge, half] = [steps, steps >> 1].map((count) => {
-      const { run } = this.run(order, count);
-      return run && run.reached > count ? new QuadratureSolution(this.setup, run) : undefined;
-    });
+    const attempt = (count: number, mostExponents?: number): QuadratureSolution | undefined => {
+      const { run } = this.run(order, count, mostExponents);
+      return run && run.reached > count ? new QuadratureSolution(this.setup, run, this.survey.probe) : undefined;
+    };
+    const judge = attempt(steps);
+    const half = judge && attempt(steps >> 1, judge.exponents.length);
     if (!judge || !half) return undefined;
     judge.companion = half;
     return isDecisive(judge, half, own, this.goal.points) ? judge : undefined;
@@ -151,7 +151,10 @@ export class Ladder implements Scheme {
     return this.setup.powers.densities.find((power) => union(covered, [power]).length > covered.length) ?? Infinity;
   }
 
-  private judged(own: QuadratureSolution, judges: Judges): QuadratureSolution {
+  private judged(own: QuadratureSolution, half: QuadratureSolution, quarter?: QuadratureSolution): QuadratureSolution {
+    // Starting powers that `own` had to leave out could make a coarser run just as good, and so no measure of its error.
+    const most = own.exponents.length;
+    const judges = half.exponents.length > most ? { half: this.solution(half.steps, false, most) } : { half, quarter };
     const witness =
       this.survey.hasBreakpoints && own.steps >= FIRST_STEPS ? this.solution(witnessSteps(own.steps), true) : undefined;
     own.companion = sternest(own, { ...judges, witness }, Math.min(this.order, this.firstOmitted(own.exponents) + 1));
@@ -165,26 +168,26 @@ export class Ladder implements Scheme {
     return solution;
   }
 
-  private solution(steps: number, mayRetry: boolean): QuadratureSolution {
+  private solution(steps: number, mayRetry: boolean, mostExponents?: number): QuadratureSolution {
     const { setup, order, options } = this;
     this.checkMemory(steps);
-    const { grid, start, run } = this.run(order, steps);
-    if (run && run.reached > steps) return new QuadratureSolution(setup, run);
+    const { grid, start, run } = this.run(order, steps, mostExponents);
+    if (run && run.reached > steps) return new QuadratureSolution(setup, run, this.survey.probe);
     if (start && !run && order > (options.order ?? 2) && (!mayRetry || steps >= BREAKDOWN_STEPS)) {
       this.order = options.order ?? 2;
-      return this.solution(steps, mayRetry);
+      return this.solution(steps, mayRetry, mostExponents);
     }
     if (mayRetry && steps < BREAKDOWN_STEPS) return this.solution(2 * steps, true);
     throw start && !run ? unstableWeights(order, steps) : breakdown(setup, grid, run);
   }
 
-  private run(order: number, steps: number): { grid: Grid; start?: Start; run?: Run } {
+  private run(order: number, steps: number, mostExponents = Infinity): { grid: Grid; start?: Start; run?: Run } {
     const { setup } = this;
     const grid = { order, steps, step: setup.frame.length / steps };
     const wanted = this.fixed ? steps ** -order : this.goal.tolerance;
     const start = this.options.exponents
       ? solveStart(setup, grid.step, this.basisFor(steps))
-      : tamedStart(setup, order, steps, this.survey.densitySizes, wanted);
+      : tamedStart(setup, order, steps, this.survey.densitySizes, wanted, mostExponents);
     return { grid, start, run: start && runScheme(setup, grid, start) };
   }
 

@@ -1,9 +1,8 @@
-import { partial } from '../../language/differentiate.js';
 import { X } from '../../language/expression.js';
 import { compile, type Program } from '../../language/program.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
 import type { History } from '../../numerics/history/history.js';
-import { fieldInputs, termInputs, type ConvolutionSystem } from '../../problem/convolution-system.js';
+import { fieldInputs, jacobian, termInputs, type ConvolutionSystem } from '../../problem/convolution-system.js';
 import { stepEquations, type March, type Stepper } from './march.js';
 
 const MOST_ITERATIONS = 50;
@@ -42,10 +41,9 @@ export class NewtonStepper implements Stepper {
   ) {
     const [fields, terms, equations] = [fieldInputs(system), termInputs(system), stepEquations(system, march.weights)];
     const functions = [...equations, ...system.convolutions.map(({ density }) => density)];
-    const outputs = [...functions, ...functions.flatMap((expr) => fields.map((field) => partial(expr, field)))];
-    const inTerms = equations.flatMap((expr) => terms.map((term) => partial(expr, term)));
+    const outputs = [...functions, ...jacobian(functions, fields)];
     this.single = compile(outputs, [X, ...terms, ...fields], 1);
-    this.ahead = compile([...outputs, ...inTerms], [X, ...terms, ...fields], LONGEST_SPAN);
+    this.ahead = compile([...outputs, ...jacobian(equations, terms)], [X, ...terms, ...fields], LONGEST_SPAN);
     this.matrix = new Float64Array(fields.length ** 2);
     this.pivots = new Int32Array(fields.length);
     this.column = new Float64Array(fields.length);

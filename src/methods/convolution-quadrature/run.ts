@@ -13,6 +13,7 @@ import { NewtonStepper } from './newton-stepper.js';
 import type { RunMemory } from './run-memory.js';
 import type { StartBasis } from './start-basis.js';
 import type { StartBlock, StartRule } from './start.js';
+import type { StepWeights } from './step-weights.js';
 import type { Grid } from './weights.js';
 
 /** The part of a normal form that says where the nodes are and how to search there. */
@@ -34,9 +35,7 @@ export interface Setup {
 /** The scheme's solution at the nodes of one grid. The next long run overwrites a long run's sources and sums. */
 export interface Run extends March {
   readonly grid: Grid;
-  readonly basis: StartBasis;
-  /** For each density, the powers that meet it at the first nodes. The sources are the densities less these. */
-  readonly expansions: readonly StartExpansion[];
+  readonly start: Start;
   /** The first node that has no value, or one past the last. */
   readonly reached: number;
 }
@@ -57,6 +56,7 @@ export function guessAt(frame: Frame, field: number, x: number, fallback: number
 export interface Start {
   readonly basis: StartBasis;
   readonly fields: readonly Float64Array[];
+  /** A run's sources are the densities less these. */
   readonly expansions: readonly StartExpansion[];
 }
 
@@ -101,10 +101,20 @@ export function solveStart(setup: Setup, step: number, basis: StartBasis, rate =
  * Undefined when a kernel has no weights on this grid.
  */
 export function runScheme(setup: Setup, grid: Grid, start: Start): Run | undefined {
+  const weights = setup.kernels.map((kernel) => kernel.stepWeights(grid, setup.budget));
+  return weights.every((own) => own !== undefined) ? runWith(setup, grid, start, weights) : undefined;
+}
+
+/** The same with given weights. `disturb` may add to the sources before the steps are taken. */
+export function runWith(
+  setup: Setup,
+  grid: Grid,
+  start: Start,
+  weights: readonly StepWeights[],
+  disturb?: (sources: readonly Float64Array[]) => void,
+): Run {
   const { system, kernels, budget } = setup;
   const { steps, step } = grid;
-  const weights = kernels.map((kernel) => kernel.stepWeights(grid, budget));
-  if (!weights.every((own) => own !== undefined)) return undefined;
   const arrays = setup.memory.take(steps + 1, start.fields.length, 2 * kernels.length);
   const [fields, sources] = [start.fields, kernels].map(({ length }) => arrays.splice(0, length));
   const march = { step, weights, fields, sources, sums: arrays };
@@ -115,6 +125,7 @@ export function runScheme(setup: Setup, grid: Grid, start: Start): Run | undefin
     writeNegated(march.sources[k], first, expansion, step);
     kernels[k].addMoments(march.sums[k], first, expansion, step, weights[k].tail !== undefined);
   });
+  disturb?.(sources);
   const simple = setup.frame.linear && system.equations.length === 1 && kernels.length === 1;
   const history = historyOf(march);
   const stepper = new (simple ? LinearStepper : NewtonStepper)(system, march, history);
@@ -125,5 +136,5 @@ export function runScheme(setup: Setup, grid: Grid, start: Start): Run | undefin
     reached = stepper.advance(reached, goal);
   }
   history.release();
-  return { ...march, grid, basis, expansions, reached };
+  return { ...march, grid, start, reached };
 }

@@ -1,13 +1,8 @@
+import { toMonomials } from '../../numerics/lagrange.js';
+
 /** From this index on, a panel of 1/64 of the index holds enough points to be worth interpolating. */
 export const SMOOTH_FROM = 1024;
 const NODES = Float64Array.from({ length: 8 }, (_, k) => -Math.cos((Math.PI * (k + 0.5)) / 8));
-
-/** The monomial coefficients of the polynomial with the given values at `NODES`, in place. */
-function toMonomials(c: Float64Array): Float64Array {
-  for (let k = 1; k < 8; k++) for (let i = 7; i >= k; i--) c[i] = (c[i] - c[i - 1]) / (NODES[i] - NODES[i - k]);
-  for (let k = 6; k >= 0; k--) for (let i = k; i < 7; i++) c[i] -= NODES[k] * c[i + 1];
-  return c;
-}
 
 /**
  * Adds a function's value at n to values[n], from n = `from` on. Far from 0 it is interpolated on panels of 1/64 of n,
@@ -23,7 +18,7 @@ export function addSmooth(values: Float64Array, from: number, at: (n: number) =>
       for (const end = Math.min(values.length, n + NODES.length); n < end; n++) values[n] += at(n);
     else {
       for (let i = 0; i < c.length; i++) c[i] = at(n + (radius - 0.5) * (1 + NODES[i]));
-      addPolynomial(values, n, radius, toMonomials(c));
+      addPolynomial(values, n, radius, toMonomials(NODES, c));
       n += 2 * radius;
     }
   }

@@ -20,7 +20,7 @@ export class QuadratureSolution implements Approximation {
   private readonly unknowns: GridFunction[];
   private readonly rounding: Float64Array[];
 
-  constructor(setup: Setup, run: Run) {
+  constructor(setup: Setup, run: Run, probe?: Run) {
     const { order, steps, step } = run.grid;
     const { fields } = setup.powers;
     const known = setup.initial !== undefined && fields[0] >= 0;
@@ -34,13 +34,13 @@ export class QuadratureSolution implements Approximation {
     this.frame = setup.frame;
     this.step = step;
     this.steps = steps;
-    this.exponents = run.basis.exponents;
+    this.exponents = run.start.basis.exponents;
     this.unknowns = run.fields
       .slice(0, setup.frame.unknownCount)
       .map((values) => new GridFunction(values, step, order, basis));
     this.magnitudes = this.unknowns.map((unknown) => unknown.magnitude);
-    this.rounding = roundingErrors(setup, run);
-    this.options = { steps, order, exponents: run.basis.exponents };
+    this.rounding = roundingErrors(setup, run, probe);
+    this.options = { steps, order, exponents: run.start.basis.exponents };
   }
 
   evaluate(points: Float64Array): Float64Array[] {

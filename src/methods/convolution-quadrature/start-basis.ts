@@ -1,6 +1,6 @@
 import { inverseNorm, luFactor, luSolve, luSolveTransposed } from '../../numerics/dense.js';
 import type { PowerTerm } from './power-sum.js';
-import type { Powers } from './powers.js';
+import type { Powers } from '../start-powers.js';
 
 /** Past this condition number a further power adds more rounding than it removes error. */
 const WORST_CONDITION = 1e11;

@@ -1,8 +1,7 @@
-import { partial } from '../../language/differentiate.js';
 import { X, type Expr } from '../../language/expression.js';
 import { compile, type Program } from '../../language/program.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
-import { fieldInputs, termInputs, type ConvolutionSystem } from '../../problem/convolution-system.js';
+import { fieldInputs, jacobian, termInputs, type ConvolutionSystem } from '../../problem/convolution-system.js';
 
 const MOST_ITERATIONS = 80;
 
@@ -16,7 +15,7 @@ export interface StartRule {
 
 const withSlopes = (outputs: readonly Expr[], inputs: readonly Expr[]): Expr[] => [
   ...outputs,
-  ...outputs.flatMap((output) => inputs.map((input) => partial(output, input))),
+  ...jacobian(outputs, inputs),
 ];
 
 /** The equations at the first few nodes, which the starting weights couple. */

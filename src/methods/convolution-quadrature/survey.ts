@@ -8,6 +8,8 @@ import { chooseBasis } from './start-basis.js';
 
 /** What cheap runs show of a problem before it is solved. */
 export interface Survey {
+  /** A short run over the whole domain, if it got there. */
+  readonly probe?: Run;
   /** The largest size of each density, or Infinity where it is not known. */
   readonly densitySizes: readonly number[];
   /** Fewer steps than this could miss a feature altogether, on one grid and on the next alike. */
@@ -42,7 +44,7 @@ function frequencyOf(values: Float64Array, to: number): number {
 function densitySize(run: Run | undefined, k: number): number {
   if (!run || run.reached <= STEPS) return 0;
   const negated = new Float64Array(STEPS + 1);
-  writeNegated(negated, 1, run.expansions[k], run.step);
+  writeNegated(negated, 1, run.start.expansions[k], run.step);
   return largestDifference(run.sources[k], negated);
 }
 
@@ -67,6 +69,7 @@ export function survey(setup: Setup): Survey {
   const marks = landmarks(formulas, X, 0, length);
   const forFeatures = featureSteps(marks, length);
   return {
+    probe: runs[0] && runs[0].reached > STEPS ? runs[0] : undefined,
     densitySizes: setup.kernels.map((_, k) => Math.max(...bounded.map((run) => densitySize(run, k))) || Infinity),
     // The phase is off by about phase (h omega)^order at the end, which must stay below a radian.
     resolvingSteps: (order) => Math.ceil(Math.max(forFeatures, phase * (2 * phase) ** (1 / order))),

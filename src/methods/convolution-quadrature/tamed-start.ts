@@ -1,5 +1,5 @@
 import { peakOf } from './expansion.js';
-import { ofProduct } from './powers.js';
+import { ofProduct } from '../start-powers.js';
 import { solveStart, type Setup, type Start } from './run.js';
 import { chooseBasis, StartBasis } from './start-basis.js';
 
@@ -20,6 +20,7 @@ export function tamedStart(
   steps: number,
   sizes: readonly number[],
   wanted: number,
+  mostExponents: number,
 ): Start | undefined {
   const { frame, kernels, powers, initial } = setup;
   const step = frame.length / steps;
@@ -28,7 +29,7 @@ export function tamedStart(
   const unnoticed = wanted / (1e4 * Math.max(...kernels.map((kernel) => kernel.weightError(steps))));
   const tolerable = Math.max(HARMLESS_GROWTH, Math.min(MOST_GROWTH, unnoticed));
   const mayDamp = kernels.every((kernel) => kernel.powers[0] > 0);
-  for (let basis = chooseBasis(powers.densities, order, steps, initial !== undefined); ;) {
+  for (let basis = chooseBasis(powers.densities.slice(0, mostExponents), order, steps, initial !== undefined); ;) {
     const { exponents, first } = basis;
     const plain = solveStart(setup, step, basis);
     if (exponents.length === 1 || (plain && growth(plain, 0) <= tolerable)) return plain;

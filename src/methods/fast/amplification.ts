@@ -1,5 +1,6 @@
 import * as C from '../../numerics/complex.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
+import { dot } from '../../numerics/vectors.js';
 import { stepRule, type Tableau } from './tableau.js';
 import { talbot, usualShape } from './talbot.js';
 import { BASE } from './contour-kernel.js';
@@ -21,12 +22,6 @@ function testKernel(power: 0 | 1, contourPoints?: number): NearKernel {
   return nearKernel({ contour: (from) => talbot(transform, shape, 0, from, 2 * BASE * from), atZero: 1 - power }, 1);
 }
 
-const dot = (x: ArrayLike<number>, y: ArrayLike<number>, offset = 0): number => {
-  let sum = 0;
-  for (let i = 0; i < x.length; i++) sum += x[i] * y[offset + i];
-  return sum;
-};
-
 /**
  * By how much a method's solution of the test equations grows in each step (Capobianco et al., sections 3 and 4).
  *
@@ -43,7 +38,8 @@ export class Amplification {
   private readonly levelShare: number;
   private readonly slopeShare: number;
   /** The weight of each stage in the integral of the time left in a step. */
-  private readonly remaining: number[];
+  private readonly remaining: Float64Array;
+  private readonly weights: Float64Array;
   private readonly matrix: Float64Array;
   private readonly pivots: Int32Array;
 
@@ -56,7 +52,8 @@ export class Amplification {
     this.stages = tableau.c.length;
     [this.level, this.slope] = [currentWeights(tableau, constant), currentWeights(tableau, linear)];
     [this.levelShare, this.slopeShare] = [constant.value(1), linear.value(1)];
-    this.remaining = tableau.c.map((_, s) => points.reduce((sum, point, q) => sum + (1 - point) * weights[q][s], 0));
+    this.weights = Float64Array.from(tableau.b);
+    this.remaining = this.weights.map((_, s) => points.reduce((sum, point, q) => sum + (1 - point) * weights[q][s], 0));
     this.matrix = new Float64Array(4 * this.stages ** 2);
     this.pivots = new Int32Array(2 * this.stages);
   }
@@ -74,7 +71,7 @@ export class Amplification {
     if (!luFactor(matrix, 2 * m, pivots)) return Infinity;
     const values = new Float64Array(2 * m).fill(1, 0, m);
     luSolve(matrix, 2 * m, pivots, values);
-    const mean = C.complex(dot(this.tableau.b, values), dot(this.tableau.b, values, m));
+    const mean = C.complex(dot(this.weights, values), dot(this.weights, values, m));
     return C.abs(C.shift(1, C.scale(this.levelShare, C.mul(C.complex(re, im), mean))));
   }
 
@@ -87,7 +84,7 @@ export class Amplification {
     if (!luFactor(matrix, m, pivots)) return Infinity;
     const [[a, c], [b, d]] = [new Float64Array(m).fill(1), Float64Array.from(this.tableau.c)].map((values) => {
       luSolve(matrix, m, pivots, values);
-      const mean = dot(this.tableau.b, values);
+      const mean = dot(this.weights, values);
       return [
         z * this.levelShare * mean + w * this.slopeShare * dot(this.remaining, values),
         w * this.slopeShare * mean,

@@ -1,5 +1,6 @@
 import { largestDifference, largestFinite } from '../../numerics/arrays.js';
 import { sternest, witnessSteps } from '../equal-steps/judges.js';
+import { SLOW_CONVERGENCE } from '../equal-steps/refusals.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { breakdownFailure, refusal } from './refusals.js';
 import { planRun, PROBE_REACH, Run, type Setup } from './run.js';
@@ -48,7 +49,7 @@ export class Ladder implements Scheme {
   ) {
     this.advice =
       options.contourPoints === undefined
-        ? 'Equal steps converge slowly on this problem. Loosen the tolerance, or leave method out.'
+        ? SLOW_CONVERGENCE
         : 'Raise contourPoints or leave it out, or loosen the tolerance.';
   }
 

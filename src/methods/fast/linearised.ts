@@ -1,7 +1,6 @@
-import { createRequire } from 'node:module';
-import type * as MlMatrix from 'ml-matrix';
 import * as C from '../../numerics/complex.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
+import { eigenvalues } from '../../numerics/eigenvalues.js';
 import { gamma } from '../../numerics/special/index.js';
 import type { Amplification } from './amplification.js';
 import { BASE } from './contour-kernel.js';
@@ -59,15 +58,6 @@ export interface Instability {
 /** Modes that turn by less than this angle from the positive axis live long enough to need resolving. */
 const LASTING_ANGLE = 0.75 * Math.PI;
 const TOLERATED_MISFIT = 0.1;
-
-function eigenvalues(matrix: Float64Array, n: number): C.Complex[] {
-  if (n === 1) return [C.complex(matrix[0])];
-  if (!matrix.every(Number.isFinite)) return [];
-  // Loaded on first use, since only systems need it.
-  const { EigenvalueDecomposition, Matrix } = createRequire(import.meta.url)('ml-matrix') as typeof MlMatrix;
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(Matrix.from1DArray(n, n, matrix));
-  return realEigenvalues.map((re, i) => C.complex(re, imaginaryEigenvalues[i]));
-}
 
 /** Compares the system, linearised at the first point of its formulas' last run, with the test equations. */
 export class Linearised {

@@ -1,4 +1,5 @@
-import { lagrange, type Tableau } from './tableau.js';
+import { lagrange } from '../../numerics/lagrange.js';
+import type { Tableau } from './tableau.js';
 
 const PAGE_STEPS = 32;
 /** A Runge-Kutta method has values at the ends of steps only. Between them, this many are interpolated. */

@@ -1,5 +1,6 @@
 import { Failure } from '../../failure.js';
 import { toOuter } from '../../problem/convolution-system.js';
+import { blowUp, notFinite } from '../equal-steps/refusals.js';
 import type { Run, Setup } from './run.js';
 
 const place = ({ form }: Setup, { breakdown }: Run): number => Number(toOuter(form, breakdown!.at).toPrecision(6));
@@ -41,9 +42,7 @@ export function refusal(setup: Setup, run?: Run): Failure {
     );
   }
   const at = place(setup, run);
-  if (blowsUp) return new Failure('blow-up', `The solution blows up near ${at}. End the domain before it.`, { at });
-  if (run.breakdown!.cause === 'not-finite' || setup.form.linear) {
-    return new Failure('not-finite', `The equation or its solution is not finite near ${at}.`, { at });
-  }
+  if (blowsUp) return blowUp(at);
+  if (run.breakdown!.cause === 'not-finite' || setup.form.linear) return notFinite(at);
   return new Failure('not-converged', `Newton's method fails near ${at}. Give a guess, or leave method out.`, { at });
 }

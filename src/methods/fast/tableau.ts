@@ -1,5 +1,6 @@
 import { fieldFailure, type Failure } from '../../failure.js';
 import { gaussJacobi, gaussLegendre, gaussRadau } from '../../numerics/gauss.js';
+import { lagrange } from '../../numerics/lagrange.js';
 
 export interface Butcher {
   readonly a: readonly (readonly number[])[];
@@ -30,12 +31,6 @@ export interface Tableau extends Butcher {
 }
 
 const CLOSE = 1e-12;
-
-export function lagrange(nodes: readonly number[], index: number, at: number): number {
-  let value = 1;
-  for (let j = 0; j < nodes.length; j++) if (j !== index) value *= (at - nodes[j]) / (nodes[index] - nodes[j]);
-  return value;
-}
 
 function collocationArray(c: readonly number[]): Butcher {
   const { nodes, weights } = gaussLegendre(c.length);

@@ -1,6 +1,7 @@
 import { gaussLegendre } from '../../numerics/gauss.js';
+import { lagrange } from '../../numerics/lagrange.js';
 import { BASE, type LevelledKernel } from './contour-kernel.js';
-import { lagrange, type Tableau } from './tableau.js';
+import type { Tableau } from './tableau.js';
 import { contourValue } from './talbot.js';
 
 /** A kernel within two steps of the diagonal. Lags are in steps, and so is the measure of its integrals. */

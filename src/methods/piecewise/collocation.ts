@@ -2,6 +2,7 @@ import { Failure } from '../../failure.js';
 import { ONE, ZERO, type Expr } from '../../language/expression.js';
 import { largestFinite } from '../../numerics/arrays.js';
 import { gmres, type GmresResult, type LinearMap } from '../../numerics/krylov.js';
+import { norm } from '../../numerics/vectors.js';
 import { sameOperator, type KernelTerm, type SecondKindForm } from '../../problem/second-kind-form.js';
 import { Sites, type Data } from './formulas.js';
 import {
@@ -45,8 +46,6 @@ const MOST_ITERATIONS = 900;
 const ONE_SOLVE = 1e-11;
 const KRYLOV_DOUBLES = 3e7;
 const TARGETS_AT_ONCE = 16_384;
-
-const norm = (values: Float64Array): number => Math.sqrt(values.reduce((total, value) => total + value * value, 0));
 
 const notUnique = (): Failure =>
   new Failure(
@@ -267,12 +266,7 @@ export class Collocation {
     };
     const restart = Math.max(15, Math.min(300, Math.floor(KRYLOV_DOUBLES / rhs.length)));
     const onIteration = (): void => this.data.budget.check();
-    return gmres(apply, rhs, {
-      tolerance,
-      restart,
-      maxIterations,
-      onIteration,
-    });
+    return gmres(apply, rhs, { tolerance, restart, maxIterations, onIteration });
   }
 
   /** Where Newton's method starts at each target. */

@@ -1,5 +1,5 @@
 import type { Budget } from '../../budget.js';
-import { LagrangeBasis } from '../../numerics/mesh/lagrange.js';
+import { LagrangeBasis } from '../../numerics/lagrange.js';
 import { toeplitzBytes, toeplitzProduct } from '../../numerics/toeplitz.js';
 import { sameOperator, type KernelTerm } from '../../problem/second-kind-form.js';
 import type { Integrator, Space } from './collocation.js';

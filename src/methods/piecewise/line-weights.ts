@@ -51,7 +51,6 @@ export class LineWeights {
   readonly rough: boolean;
   private readonly step: number;
   private readonly program: Program;
-
   private readonly singularities: (Singularity | undefined)[];
   private readonly queued = {
     slot: new Int32Array(CAPACITY),

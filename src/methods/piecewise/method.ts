@@ -72,7 +72,6 @@ function planElements({ statement }: Problem, goal: Goal, { elements, meshSize, 
     );
   }
   const form = formOf(statement);
-
   const leeway = (elements ?? meshSize) === undefined ? goal.tolerance : Math.max(FIXED_LEEWAY, goal.tolerance);
   if (domain.kind === 'polygon') {
     const task = new PolygonTask(statement, form, domain.vertices, goal.budget);

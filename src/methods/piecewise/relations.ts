@@ -1,7 +1,8 @@
 import { partial } from '../../language/differentiate.js';
 import { isConstant, type Expr } from '../../language/expression.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
-import { termAt, type SecondKindForm } from '../../problem/second-kind-form.js';
+import { termAt } from '../../problem/convolution-system.js';
+import type { SecondKindForm } from '../../problem/second-kind-form.js';
 import { Formulas, type Sites } from './formulas.js';
 
 /** One array for each unknown, or for each term. */

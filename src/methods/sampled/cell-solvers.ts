@@ -2,6 +2,7 @@ import { Failure } from '../../failure.js';
 import { firstAbove } from '../../numerics/arrays.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
 import { toOuter } from '../../problem/convolution-system.js';
+import { blowUp } from '../equal-steps/refusals.js';
 import { leastPoints, project, seriesAt, setProjection, type Cells, type Series } from './cells.js';
 import { GradedRule } from './graded-rule.js';
 import type { KernelBlocks } from './kernel-blocks.js';
@@ -146,7 +147,7 @@ export class NonlinearCells {
     }
     const at = toOuter(task.form, cell * width);
     if (cell > 8 && this.state.hints.some((hint) => Math.abs(hint[cell - 1]) > 8 * Math.abs(hint[cell >> 1]))) {
-      throw new Failure('blow-up', `The solution blows up near ${at}. End the domain before it.`, { at });
+      throw blowUp(at);
     }
     throw new Failure('not-converged', `Newton's method fails near ${at}, where the solution may cease to exist.`, {
       at,

@@ -4,6 +4,7 @@ import type { Program } from '../../language/program.js';
 import { firstAbove } from '../../numerics/arrays.js';
 import { gaussLegendre } from '../../numerics/gauss.js';
 import { legendreValues } from '../../numerics/legendre.js';
+import { tabulate } from '../tabulate.js';
 import { GradedRule, type Origin } from './graded-rule.js';
 
 /** Equal cells from 0 on. On each, a function is a series of `order` Legendre polynomials. */
@@ -42,18 +43,6 @@ export interface Integrands {
 /** The least rule for a cubic times a series. Wide cells get more, since formulas may vary across them. */
 export const leastPoints = ({ count, order }: Cells): number => Math.max(count <= 4096 ? 8 : 0, (order + 5) >> 1);
 
-/** Runs a program of one input over a rule's points, and gives each output's values there. */
-export function tabulate(program: Program, points: Float64Array, count: number, tables: Float64Array[]): void {
-  for (let k = 0; k < program.outputs.length; k++)
-    if (!(tables[k]?.length >= count)) tables[k] = new Float64Array(2 * count);
-  for (let from = 0; from < count; from += program.capacity) {
-    const size = Math.min(program.capacity, count - from);
-    program.inputs[0].set(points.subarray(from, from + size));
-    program.run(size);
-    program.outputs.forEach((output, k) => tables[k].set(output.subarray(0, size), from));
-  }
-}
-
 /** Sets a series on one cell to the projection of `values`, known at the rule's points from `from` up to `to`. */
 export function setProjection(
   series: Series,
@@ -84,7 +73,6 @@ export function project(
 ): void {
   const { program, cuts } = integrands;
   const { count, width } = cells;
-
   const rule = new GradedRule(leastPoints(cells), integrands.origin);
   const tables: Float64Array[] = [];
   let next = firstAbove(cuts, first * width);

@@ -1,3 +1,4 @@
+import { largestFinite } from '../../numerics/arrays.js';
 import { historyBytes } from '../../numerics/history/fourier-levels.js';
 import { History } from '../../numerics/history/history.js';
 import { givenDensities, linearCells, NonlinearCells, type CellState } from './cell-solvers.js';
@@ -79,7 +80,7 @@ export function losesOscillation({ finer, stiff, terms }: Mesh, share: number): 
       seriesAt(finer.terms[k], (HEAD - 1) * RATIO + Math.floor(t * RATIO), (t * RATIO) % 1),
     );
     const miss = Math.max(...places.map((t, i) => Math.abs(seriesAt(term, HEAD - 1, t) - fine[i])));
-    const size = term[0].reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    const size = largestFinite(term[0]);
     return miss > share * size && miss > 0.05 * (Math.max(...fine) - Math.min(...fine));
   };
   return (stiff && terms.some(lost)) || losesOscillation(finer, share);

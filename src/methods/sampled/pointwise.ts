@@ -1,15 +1,16 @@
-import { partial } from '../../language/differentiate.js';
 import { X, type Expr } from '../../language/expression.js';
 import { compile, type Program } from '../../language/program.js';
-
 import { luFactor, luSolve } from '../../numerics/dense.js';
-import { fieldInputs, holdsField, termInputs, type ConvolutionSystem } from '../../problem/convolution-system.js';
+import {
+  fieldInputs,
+  holdsField,
+  jacobian,
+  termInputs,
+  type ConvolutionSystem,
+} from '../../problem/convolution-system.js';
 
 export const BATCH = 512;
 const MOST_ITERATIONS = 40;
-
-const jacobian = (outputs: readonly Expr[], inputs: readonly Expr[]): Expr[] =>
-  outputs.flatMap((output) => inputs.map((input) => partial(output, input)));
 
 /** Finds the fields and the densities at a batch of points where the convolutions' values are given. */
 export class Pointwise {

@@ -26,7 +26,7 @@ export const samplesIn = (exprs: readonly Expr[]): SampledFunction[] =>
 
 const SMOOTH_OPERATORS = new Set<Operator>(['add', 'sub', 'mul', 'neg']);
 
-/** The points, in order, between which some formulas are smooth and hide nothing.  */
+/** The points, in order, between which some formulas are smooth and hide nothing. */
 export function cutsOf(exprs: readonly Expr[], along: Variable, length: number): Float64Array {
   // Samples that enter by plain arithmetic have their knots for landmarks, which spares a search among millions.
   const tables = new Set<Float64Array>();

@@ -7,7 +7,6 @@ import {
   LAG,
   mul,
   ONE,
-  placeholder,
   pow,
   scale,
   sub,
@@ -22,10 +21,12 @@ import { contains, rewrite, same, substitute } from '../../language/traverse.js'
 import { sinPi } from '../../numerics/special/index.js';
 import {
   holdsField,
+  termAt,
   withoutUnknowns,
   type Convolution,
   type ConvolutionSystem,
 } from '../../problem/convolution-system.js';
+import { REGULAR } from '../../problem/diagonal.js';
 import { kernelModes } from '../../problem/kernel-family.js';
 
 /** A system in which every equation holds a field outside the integrals. */
@@ -34,10 +35,6 @@ export interface SecondKind {
   /** The known sides of equations that were differentiated. A solution needs each to vanish at X = 0. */
   readonly mustVanish: readonly Expr[];
 }
-
-const SMOOTH = { exponent: 0, logarithmic: false };
-
-const term = (index: number): Expr => placeholder('term', index);
 
 /** Whether differentiating it would leave out impulses. */
 const jumps = (expr: Expr): boolean =>
@@ -59,15 +56,15 @@ function derivativeOfTerm(k: number, convolutions: Convolution[], length: number
   if (isConstant(slope, 0)) return local;
   const bounded = Number.isFinite(valueOf(slope, [LAG], [0]));
   const exponent = diagonal.exponent > 0 ? diagonal.exponent - 1 : 0;
-  convolutions.push({ kernel: slope, density, diagonal: bounded ? SMOOTH : { exponent, logarithmic: true } });
-  return add(local, term(convolutions.length - 1));
+  convolutions.push({ kernel: slope, density, diagonal: bounded ? REGULAR : { exponent, logarithmic: true } });
+  return add(local, termAt(convolutions.length - 1));
 }
 
 function differentiate(equation: Expr, convolutions: Convolution[], length: number): Expr | undefined {
   if (jumps(equation)) return undefined;
   const parts = [partial(equation, X)];
   for (let k = 0, count = convolutions.length; k < count; k++) {
-    const factor = partial(equation, term(k));
+    const factor = partial(equation, termAt(k));
     if (isConstant(factor, 0)) continue;
     const slope = derivativeOfTerm(k, convolutions, length);
     if (!slope) return undefined;
@@ -78,9 +75,9 @@ function differentiate(equation: Expr, convolutions: Convolution[], length: numb
 
 /** Abel's inversion formula, for an equation whose one kernel is c r^-mu exp(z r). */
 function invertAbel(equation: Expr, convolutions: Convolution[]): Expr | undefined {
-  const used = convolutions.flatMap((_, k) => (isConstant(partial(equation, term(k)), 0) ? [] : [k]));
+  const used = convolutions.flatMap((_, k) => (isConstant(partial(equation, termAt(k)), 0) ? [] : [k]));
   if (used.length !== 1 || jumps(equation)) return undefined;
-  const factor = partial(equation, term(used[0]));
+  const factor = partial(equation, termAt(used[0]));
   const modes = kernelModes(convolutions[used[0]].kernel);
   if (factor.hasUnknown || modes?.length !== 1) return undefined;
   const [{ re, power, logs, growth, frequency }] = modes;
@@ -89,16 +86,16 @@ function invertAbel(equation: Expr, convolutions: Convolution[]): Expr | undefin
   const kernel = mul(pow(LAG, constant(-1 - power)), growth === 0 ? ONE : call('exp', scale(growth, LAG)));
   const density = sub(partial(known, X), scale(growth, known));
   convolutions.push({ kernel, density, diagonal: { exponent: -1 - power, logarithmic: false } });
-  const inverse = add(scale(valueOf(known, [X], [0]), substitute(kernel, LAG, X)), term(convolutions.length - 1));
+  const inverse = add(scale(valueOf(known, [X], [0]), substitute(kernel, LAG, X)), termAt(convolutions.length - 1));
   return add(convolutions[used[0]].density, scale(sinPi(-power) / (Math.PI * re), inverse));
 }
 
 function withoutUnused(equations: readonly Expr[], convolutions: readonly Convolution[]): ConvolutionSystem {
   const used = convolutions.flatMap((_, k) =>
-    equations.some((equation) => contains(equation, (node) => same(node, term(k)))) ? [k] : [],
+    equations.some((equation) => contains(equation, (node) => same(node, termAt(k)))) ? [k] : [],
   );
   const renumber = (node: Expr): Expr | undefined =>
-    node.kind === 'placeholder' ? term(used.indexOf(node.head.index)) : undefined;
+    node.kind === 'placeholder' ? termAt(used.indexOf(node.head.index)) : undefined;
   return {
     equations: equations.map((equation) => rewrite(equation, renumber)),
     convolutions: used.map((k) => convolutions[k]),

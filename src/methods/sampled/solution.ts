@@ -2,7 +2,8 @@ import { firstAbove } from '../../numerics/arrays.js';
 import { legendreValues } from '../../numerics/legendre.js';
 import { toInner, toOuter } from '../../problem/convolution-system.js';
 import type { Approximation, Warning } from '../method.js';
-import { seriesAt, tabulate } from './cells.js';
+import { tabulate } from '../tabulate.js';
+import { seriesAt } from './cells.js';
 import { HEAD, type Mesh } from './galerkin.js';
 import { GradedRule } from './graded-rule.js';
 import { BATCH } from './pointwise.js';
@@ -82,7 +83,7 @@ export class SampledSolution implements Approximation {
     const { form, kernels } = this.task;
     const { program } = kernels[k];
     const lags = Float64Array.from({ length: 256 }, (_, i) => (form.length * (i + 0.5)) / 256);
-    tabulate(program, lags, lags.length, []);
+    tabulate(program, lags);
     const kernelError = lags.reduce((total, _, i) => total + program.roundingError(0, i), 0) / lags.length;
     const { densities, terms, cells } = this.mesh;
     let [mass, largest] = [0, 0];

@@ -2,7 +2,6 @@ import type { Budget } from '../../budget.js';
 import { Failure } from '../../failure.js';
 import { LAG, scale, sum, X, type Expr } from '../../language/expression.js';
 import { compile, valueOf } from '../../language/program.js';
-
 import { luFactor, luSolve } from '../../numerics/dense.js';
 import {
   toOuter,

@@ -1,5 +1,6 @@
 import { gaussJacobi, gaussLegendre } from '../../numerics/gauss.js';
 import { legendreSeries, legendreValues } from '../../numerics/legendre.js';
+import { addMultiple } from '../../numerics/vectors.js';
 import { Grid, type CellShape } from '../global/grid.js';
 import { gaussBasis, NodalBasis } from '../global/nodal-basis.js';
 import { place } from '../global/place.js';
@@ -126,8 +127,4 @@ export class EnrichedSpace implements TrialSpace {
     for (let i = 0; i < a.length; i++) total += this.weights[i] * a[i] * b[i];
     return total;
   }
-}
-
-function addMultiple(target: Float64Array, factor: number, source: Float64Array): void {
-  for (let i = 0; i < target.length; i++) target[i] += factor * source[i];
 }

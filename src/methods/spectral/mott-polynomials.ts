@@ -1,3 +1,5 @@
+import { toMonomials } from '../../numerics/lagrange.js';
+
 /**
  * Row n holds the coefficients of 1, t, ..., t^n in the generalised Mott polynomial S_n(t, beta). The sum of
  * S_n s^n / n! is exp(t f(s)), for f(s) = ((1 - s^2)^beta - 1)/s, and beta = 1/2 gives Mott's own.
@@ -17,20 +19,9 @@ export function mottPolynomials(degree: number, beta: number): number[][] {
   return rows;
 }
 
-/** The coefficients of 1, t, t^2, ... in the polynomial through some points, by Björck and Pereyra's algorithm. */
-function monomials(points: ArrayLike<number>, values: ArrayLike<number>): number[] {
-  const c = Array.from(values);
-  const degree = c.length - 1;
-  for (let k = 0; k < degree; k++) {
-    for (let i = degree; i > k; i--) c[i] = (c[i] - c[i - 1]) / (points[i] - points[i - k - 1]);
-  }
-  for (let k = degree - 1; k >= 0; k--) for (let i = k; i < degree; i++) c[i] -= points[k] * c[i + 1];
-  return c;
-}
-
 /** The Mott coefficients of the polynomial through some points. */
 export function mottCoefficients(points: ArrayLike<number>, values: ArrayLike<number>, beta: number): number[] {
-  const c = monomials(points, values);
+  const c = [...toMonomials(points, Float64Array.from(values))];
   const basis = mottPolynomials(c.length - 1, beta);
   for (let n = c.length - 1; n >= 0; n--) {
     c[n] /= basis[n][n];

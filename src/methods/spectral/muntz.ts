@@ -20,7 +20,7 @@ const SMOOTH_ENOUGH = 5;
 const SMALLEST_NODE = 1e-140;
 
 /** 1/q for the least q that makes every power whole, or else for one that makes the lowest of them large. */
-export function chooseLambda(form: NormalForm): number {
+function chooseLambda(form: NormalForm): number {
   const powers = dataPowers(form);
   // A logarithm multiplies whole powers too.
   if (form.terms.some(({ diagonal }) => diagonal.logarithmic)) powers.push(Math.SQRT1_2);

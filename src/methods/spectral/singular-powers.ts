@@ -1,6 +1,5 @@
 import type { NormalForm } from '../../problem/normal-form.js';
-import { expansionWith } from '../convolution-quadrature/exponents.js';
-import { powersOf, shifted, union } from '../convolution-quadrature/powers.js';
+import { expansionWith, powersOf, shifted, union } from '../start-powers.js';
 
 export const isWhole = (value: number): boolean => Math.abs(value - Math.round(value)) < 1e-9;
 

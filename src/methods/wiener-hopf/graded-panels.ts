@@ -4,9 +4,9 @@ import { compile } from '../../language/program.js';
 import { toInner } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
-import { tabulate } from '../sampled/cells.js';
+import { tabulate } from '../tabulate.js';
 import type { WienerHopf } from './equation.js';
-import { KernelTable } from './kernel-table.js';
+import { KernelTable, tailOf } from './kernel-table.js';
 import { integralPartAt, panelOf, solvePanels, type PanelProblem, type PanelSolution } from './panel-system.js';
 import { cutoffAt, FARTHER_CUTOFF_ADVICE, MOST_CUTOFFS } from './settling.js';
 import type { SymbolFacts } from './symbol.js';
@@ -14,6 +14,8 @@ import type { SymbolFacts } from './symbol.js';
 const MOST_NODES = 3000;
 const MOST_ROUNDS = 40;
 const HIGHEST_ORDER = 18;
+/** Where a cut gains less than this, many more are made at once. */
+const STRONGLY_SINGULAR = 3;
 
 /** What the last terms of the series say of each panel's error. */
 interface PanelErrors {
@@ -22,6 +24,15 @@ interface PanelErrors {
   /** What the panel passes on to the others, through the kernel. */
   readonly spread: readonly number[];
   readonly magnitude: number;
+}
+
+/**
+ * What a series leaves out: less than its last terms, where those fall fast. This may stand for the error only beside
+ * a comparison with a lower degree, whose difference holds those terms and whatever hides below them.
+ */
+function leftOut(series: Float64Array): number {
+  const tail = tailOf(series);
+  return tail * Math.min(1, 4 * Math.sqrt(tail / tailOf(series.subarray(0, -4))) || 0);
 }
 
 /** A Wiener-Hopf equation on panels that widen geometrically. Each level has a farther cutoff and a higher degree. */
@@ -33,6 +44,7 @@ export class GradedPanels implements Scheme {
   /** Where the solution may be singular. */
   private readonly anchors = new Set([0]);
   private edges: number[] = [0];
+  private order = Infinity;
 
   constructor(
     private readonly form: NormalForm,
@@ -59,7 +71,9 @@ export class GradedPanels implements Scheme {
       if (!this.refine(solution, best[1], target * best[1].magnitude)) break;
     }
     if (best) this.edges = [...best[0].edges];
-    return best && this.approximation(...best);
+    const raised = order > this.order;
+    this.order = order;
+    return best && this.approximation(best[0], raised ? this.errorsOf(best[0], leftOut) : best[1]);
   }
 
   /** Adds panels up to a cutoff, with edges at the forcing's landmarks and where the kernels' jumps carry those. */
@@ -81,15 +95,15 @@ export class GradedPanels implements Scheme {
     }
   }
 
-  private errorsOf({ edges, series, forcing }: PanelSolution): PanelErrors {
+  private errorsOf({ edges, series, forcing }: PanelSolution, errorOf = tailOf): PanelErrors {
     const { behind, ahead } = this.problem;
-    const own = series.map((c) => Math.abs(c[c.length - 1]) + Math.abs(c[c.length - 2]));
+    const own = series.map(errorOf);
     const spread = own.map((tail, p) => {
       const width = edges[p + 1] - edges[p];
-      return (tail + forcing[p][1]) * Math.min(1, behind.sizeWithin(width) + ahead.sizeWithin(width));
+      return (tail + errorOf(forcing[p])) * Math.min(1, behind.sizeWithin(width) + ahead.sizeWithin(width));
     });
     // Means over narrow panels would follow a singular forcing up without bound.
-    const sizes = series.map((c, p) => (edges[p + 1] > this.symbol.scale / 64 ? Math.abs(c[0] + forcing[p][0][0]) : 0));
+    const sizes = series.map((c, p) => (edges[p + 1] > this.symbol.scale / 64 ? Math.abs(c[0] + forcing[p][0]) : 0));
     return { own, spread, magnitude: Math.max(...sizes) };
   }
 
@@ -99,13 +113,14 @@ export class GradedPanels implements Scheme {
     const watched = new Set(this.points.filter((x) => !this.anchors.has(x)).map((x) => panelOf(solution, x)));
     const added = own.flatMap((tail, p) => {
       const [left, right] = [edges[p], edges[p + 1]];
-      const noise = 32 * Number.EPSILON * (Math.abs(solution.series[p][0]) + Math.abs(solution.forcing[p][0][0]));
+      const noise = 32 * Number.EPSILON * (Math.abs(solution.series[p][0]) + Math.abs(solution.forcing[p][0]));
       const error = Math.max(spread[p], watched.has(p) ? tail : 0);
       if (error <= allowed + noise / this.symbol.least || right - left < 1e-12 * right) return [];
-      // The slower the error falls toward a singular point, the more rounds it would take one cut at a time.
+      // One cut at a time would take many rounds, where the error falls slowly toward a singular point.
+      const gain = this.gainOfCut(right - left);
       const cuts = Math.min(
-        8,
-        Math.ceil(Math.log(error / allowed) / Math.log(30)),
+        gain < STRONGLY_SINGULAR ? 32 : 8,
+        Math.ceil(Math.log(error / allowed) / Math.log(gain)),
         Math.log((1e13 * (right - left)) / (left || 1e-300)) / Math.log(4),
       );
       const shares = Array.from({ length: cuts }, (_, k) => 4 ** -(k + 1));
@@ -120,6 +135,14 @@ export class GradedPanels implements Scheme {
     return added.length > 0;
   }
 
+  /** What a cut to a quarter gains at a singular point, where both v and its effect go like the kernel's integral. */
+  private gainOfCut(width: number): number {
+    const { behind, ahead } = this.problem;
+    const near = Math.min(width, this.symbol.scale / 64);
+    const [whole, part] = [near, near / 4].map((reach) => behind.sizeWithin(reach) + ahead.sizeWithin(reach));
+    return Math.min(30, (whole / part) ** 2 || Infinity);
+  }
+
   private approximation(solution: PanelSolution, { own, spread, magnitude }: PanelErrors): Approximation {
     const { form, problem, anchors } = this;
     const { edges, series } = solution;
@@ -129,9 +152,8 @@ export class GradedPanels implements Scheme {
     return {
       evaluate(points) {
         const inner = toInner(form, points);
-        const known: Float64Array[] = [];
-        tabulate(forcing, inner, inner.length, known);
-        return [inner.map((x, i) => known[0][i] + integralPartAt(solution, x))];
+        const [known] = tabulate(forcing, inner);
+        return [inner.map((x, i) => known[i] + integralPartAt(solution, x))];
       },
       probesAround: (points) =>
         Float64Array.from({ length: 2 * points.length }, (_, i) => {

@@ -3,8 +3,10 @@ import { LAG, type Expr } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
 import { compile, type Program } from '../../language/program.js';
 import { contains } from '../../language/traverse.js';
+import { firstAbove } from '../../numerics/arrays.js';
 import { gaussLegendre } from '../../numerics/gauss.js';
 import { legendreSeries, legendreTransform } from '../../numerics/legendre.js';
+import { dot } from '../../numerics/vectors.js';
 
 export const TABLE_POINTS = 16;
 const MOST_PIECES = 1500;
@@ -27,17 +29,19 @@ export interface Piece {
   readonly noise: number;
 }
 
-/** The Legendre series of a program's one output on an interval, and the size of its last terms. */
-export function seriesOn(program: Program, from: number, to: number, count: number): [Float64Array, number] {
+/** The Legendre series of a program's one output on an interval. */
+export function seriesOn(program: Program, from: number, to: number, count: number): Float64Array {
   const rule = gaussLegendre(count);
   const transform = legendreTransform(rule);
   rule.nodes.forEach((t, i) => (program.inputs[0][i] = from + (to - from) * t));
   program.run(count);
   // Far out, a product of a huge and a tiny factor may be NaN where it should be 0.
   const values = program.outputs[0].subarray(0, count).map((value) => (from > 500 ? value || 0 : value));
-  const series = values.map((_, k) => values.reduce((total, value, j) => total + transform[k * count + j] * value, 0));
-  return [series, Math.abs(series[count - 1]) + Math.abs(series[count - 2])];
+  return values.map((_, k) => dot(values, transform, k * count));
 }
+
+/** The size of the last two terms of a series. */
+export const tailOf = (series: Float64Array): number => Math.abs(series.at(-1)!) + Math.abs(series.at(-2)!);
 
 /** A one-sided kernel as polynomials, on pieces that reach from lag 0 to where it has died out. */
 export class KernelTable {
@@ -47,6 +51,9 @@ export class KernelTable {
   readonly size: number;
   readonly error: number;
   private readonly program: Program;
+  /** Where each piece ends, and the integral up to its start. */
+  private readonly ends: number[];
+  private readonly masses = [0];
 
   constructor(kernel: Expr, scale: number) {
     this.program = compile([kernel], [LAG], TABLE_POINTS);
@@ -65,6 +72,8 @@ export class KernelTable {
     while (rough.length > 0 && rough.at(-1)!.size <= 1e-3 * NEGLIGIBLE * size) rough.pop();
     for (const piece of rough) this.resolve(piece, NEGLIGIBLE * size);
     this.breakpoints = breakpoints;
+    this.ends = this.pieces.map(({ to }) => to);
+    this.pieces.forEach(({ from, to, series }, i) => this.masses.push(this.masses[i] + (to - from) * series[0]));
     this.size = this.sizeWithin(Infinity);
     this.error =
       this.pieces.reduce((total, piece) => total + piece.noise + (piece.from > 0 ? 0 : piece.tail), 0) +
@@ -77,6 +86,12 @@ export class KernelTable {
       (total, { from, to, size }) => total + size * Math.max(0, Math.min(1, (reach - from) / (to - from))),
       0,
     );
+  }
+
+  /** How many pieces end by `reach`, and their integral. */
+  piecesWithin(reach: number): [count: number, mass: number] {
+    const count = firstAbove(this.ends, reach);
+    return [count, this.masses[count]];
   }
 
   /** The integral over the lags from `lag` on. */
@@ -98,7 +113,7 @@ export class KernelTable {
 
   private piece(from: number, to: number): Piece {
     const { weights } = gaussLegendre(TABLE_POINTS);
-    const [series, tail] = seriesOn(this.program, from, to, TABLE_POINTS);
+    const series = seriesOn(this.program, from, to, TABLE_POINTS);
     const values = RULE_SIZES.map((count) =>
       gaussLegendre(count).nodes.map((t) => legendreSeries(series, 0, count, t)),
     );
@@ -113,7 +128,7 @@ export class KernelTable {
       values,
       series,
       size,
-      tail: (to - from) * tail,
+      tail: (to - from) * tailOf(series),
       noise: integral((i) => this.program.roundingError(0, i) || 0),
     };
   }

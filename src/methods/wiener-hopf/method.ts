@@ -1,3 +1,4 @@
+import { isConstant } from '../../language/expression.js';
 import { withoutUnknowns } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import { planGlobal } from '../global/method.js';
@@ -5,7 +6,7 @@ import type { Approximation, Goal, Method, Scheme } from '../method.js';
 import { wienerHopf } from './equation.js';
 import { GradedPanels } from './graded-panels.js';
 import { cutoffAt, FARTHER_CUTOFF_ADVICE, knownParts, MOST_CUTOFFS, Settling } from './settling.js';
-import { checkSymbol } from './symbol.js';
+import { checkDecayingSolution, checkSymbol, isIntegrable } from './symbol.js';
 import { truncated } from './truncation.js';
 
 /** The truncated problem's solution. When it is to be `judged`, its floor holds its distance from one on a coarser mesh. */
@@ -52,9 +53,18 @@ function plan(form: NormalForm, goal: Goal): Scheme {
   const equation = wienerHopf(form);
   const known = form.equations.map((residual) => new Settling(withoutUnknowns(residual)));
   if (typeof equation !== 'string') {
+    if (isConstant(equation.behind, 0) && !isIntegrable(equation.ahead)) {
+      checkDecayingSolution(equation);
+      return byCutoffs(form, goal, known);
+    }
     const symbol = checkSymbol(equation);
     return new GradedPanels(form, equation, symbol, goal, firstCutoff(known, symbol.scale, form.origin, goal));
   }
+  return byCutoffs(form, goal, known);
+}
+
+/** The global engine on ever longer parts of the half line. */
+function byCutoffs(form: NormalForm, goal: Goal, known: readonly Settling[]): Scheme {
   const first = Math.max(firstCutoff(known, 1, form.origin, goal), pastCoefficients(form, goal));
   return {
     fixed: false,

@@ -5,6 +5,7 @@ import { firstAbove } from '../../numerics/arrays.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
 import { gaussJacobi, gaussLegendre } from '../../numerics/gauss.js';
 import { legendreSeries, legendreValues } from '../../numerics/legendre.js';
+import { dot } from '../../numerics/vectors.js';
 import { RULE_SIZES, seriesOn, TABLE_POINTS, type KernelTable, type Piece } from './kernel-table.js';
 
 export interface PanelProblem {
@@ -20,7 +21,7 @@ export interface PanelSolution {
   readonly edges: Float64Array;
   /** Legendre series by panel, of v and of the forcing. */
   readonly series: readonly Float64Array[];
-  readonly forcing: readonly (readonly [series: Float64Array, tail: number])[];
+  readonly forcing: readonly Float64Array[];
 }
 
 /** Lobatto nodes, and for each the Legendre series of its Lagrange polynomial. */
@@ -38,6 +39,8 @@ function lobatto(order: number): { nodes: Float64Array; cardinals: Float64Array[
 }
 
 const BATCH = 256;
+/** Across this share of a panel its polynomials are constant. */
+const POINT_SHARE = 1e-15;
 const rules = RULE_SIZES.map(gaussLegendre);
 
 /** Sums masses at points of a panel against the Legendre polynomials, many points at a time. */
@@ -59,11 +62,13 @@ class MomentSums {
    * Adds the integrals of a kernel on one side (1 ahead, -1 behind) of the point `offset` into panel `home`. Lags are
    * measured from that panel, so they keep their digits far out.
    */
-  addSide({ pieces }: KernelTable, side: number, home: number, offset: number): void {
+  addSide(table: KernelTable, side: number, home: number, offset: number): void {
     const { edges } = this;
+    const { pieces } = table;
     for (let panel = home, next = 0; panel >= 0 && panel < edges.length - 1 && next < pieces.length; panel += side) {
       const left = side * (edges[panel] - edges[home] - offset);
       const right = side * (edges[panel + 1] - edges[home] - offset);
+      if (next === 0 && Math.min(left, right) <= 0) next = this.addInnermost(table, left, right);
       for (; next < pieces.length; next++) {
         if (this.count > BATCH - TABLE_POINTS) this.flush(panel);
         this.addPiece(pieces[next], panel, left, right);
@@ -71,6 +76,14 @@ class MomentSums {
       }
       this.flush(panel);
     }
+  }
+
+  /** A singular kernel has hundreds of pieces that the panel sees as one point. Adds those, and gives their number. */
+  private addInnermost(table: KernelTable, left: number, right: number): number {
+    const [count, mass] = table.piecesWithin(Math.min(Math.max(left, right), POINT_SHARE * Math.abs(right - left)));
+    this.places[this.count] = (-2 * left) / (right - left) - 1;
+    this.current[this.count++] = mass;
+    return count;
   }
 
   /** `left` and `right` are the lags of the panel's edges. */
@@ -86,7 +99,7 @@ class MomentSums {
       return;
     }
     const share = width === span ? width / panelWidth : 1;
-    const rule = share < 1e-15 ? 0 : share < 1e-8 ? 1 : share < 2e-4 ? 2 : 3;
+    const rule = share < POINT_SHARE ? 0 : share < 1e-8 ? 1 : share < 2e-4 ? 2 : 3;
     const { nodes, weights } = rules[rule];
     for (let i = 0; i < nodes.length && width > 0; i++) {
       const lag = from + width * nodes[i];
@@ -117,12 +130,6 @@ class MomentSums {
   }
 }
 
-function dot(a: Float64Array, offset: number, b: Float64Array): number {
-  let total = 0;
-  for (let c = 0; c < b.length; c++) total += a[offset + c] * b[c];
-  return total;
-}
-
 /**
  * Collocates v = K (f + v) at Lobatto nodes. The nodes on the edges tie panels together that are far wider than the
  * kernel. Past the last edge the solution keeps its value.
@@ -132,12 +139,12 @@ export function solvePanels(problem: PanelProblem, edges: Float64Array, order: n
   const panels = edges.length - 1;
   const size = panels * (order - 1) + 1;
   const forcing = Array.from({ length: panels }, (_, p) => seriesOn(problem.forcing, edges[p], edges[p + 1], order));
-  const bad = forcing.findIndex(([, tail]) => !Number.isFinite(tail));
+  const bad = forcing.findIndex(([mean]) => !Number.isFinite(mean));
   if (bad >= 0) {
     const at = problem.origin + edges[bad + 1];
     throw new Failure('not-finite', `The forcing is not finite near ${at}.`, { at });
   }
-  const lastForcing = legendreSeries(forcing[panels - 1][0], 0, order, 1);
+  const lastForcing = legendreSeries(forcing[panels - 1], 0, order, 1);
   const [matrix, values] = [new Float64Array(size * size), new Float64Array(size)];
   const sums = new MomentSums(edges, order);
   const { moments } = sums;
@@ -154,8 +161,8 @@ export function solvePanels(problem: PanelProblem, edges: Float64Array, order: n
     values[row] = beyond * lastForcing;
     for (let p = 0; p < panels; p++) {
       if (moments[p * order] === 0 && moments[p * order + 1] === 0) continue;
-      values[row] += dot(moments, p * order, forcing[p][0]);
-      for (let j = 0; j < order; j++) matrix[row * size + p * (order - 1) + j] -= dot(moments, p * order, cardinals[j]);
+      values[row] += dot(forcing[p], moments, p * order);
+      for (let j = 0; j < order; j++) matrix[row * size + p * (order - 1) + j] -= dot(cardinals[j], moments, p * order);
     }
   }
   const pivots = new Int32Array(size);

@@ -1,6 +1,7 @@
 import { Failure } from '../../failure.js';
-import { LAG, type Expr } from '../../language/expression.js';
+import { div, LAG, ONE, sub, type Expr } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
+import { laplaceFunction } from '../../language/laplace-function.js';
 import { compile } from '../../language/program.js';
 import * as Complex from '../../numerics/complex.js';
 import { gaussLegendre } from '../../numerics/gauss.js';
@@ -25,6 +26,7 @@ const [LOWEST, HIGHEST] = [2 ** -40, 2 ** 40];
 const PIECES_AN_OCTAVE = 8;
 /** A symbol this small is taken to vanish. */
 const VANISHING = 1e-9;
+const SLOWEST_DECAY = 1e-9;
 
 function notIntegrable(): Failure {
   return new Failure('not-integrable', 'The kernel must decay fast enough to be integrable over the half line.');
@@ -81,6 +83,17 @@ function spectrumOf(kernel: Expr): Spectrum {
   return (omega) => (omega > 0 && at(1e-14 * omega, omega)) || Complex.complex(omega < 1 ? mass : 0);
 }
 
+/** Whether a one-sided kernel is integrable out to infinity. */
+export function isIntegrable(kernel: Expr): boolean {
+  try {
+    spectrumOf(kernel);
+    return true;
+  } catch (error) {
+    if (error instanceof Failure && error.code === 'not-integrable') return false;
+    throw error;
+  }
+}
+
 /** A transform's limit at 0, from the smallest arguments at which its formula still has its digits. */
 function massOf(at: (s: number) => number | undefined): number {
   const exact = at(0);
@@ -96,6 +109,20 @@ function refuse(fault: string): Failure {
     'no-unique-solution',
     `The symbol of this Wiener-Hopf equation, 1 less the kernel's Fourier transform, ${fault}`,
   );
+}
+
+/**
+ * For an equation that only looks ahead, through a kernel that is not integrable. Its solution must decay, and is the
+ * only such one unless some exp(-s x) solves the homogeneous equation, which is where the transform is 1.
+ */
+export function checkDecayingSolution({ ahead }: WienerHopf): void {
+  const transform = kernelTransform(ahead)?.expr;
+  if (!transform) throw notIntegrable();
+  const resolvent = laplaceFunction('the kernel', div(transform, sub(ONE, transform)), 1);
+  const rate = resolvent.abscissa(SLOWEST_DECAY);
+  if (rate <= SLOWEST_DECAY) return;
+  const detail = `Without its forcing this equation has a solution that decays like exp(-${Number(rate.toPrecision(3))} x), and any multiple of that may be added.`;
+  throw new Failure('no-unique-solution', detail);
 }
 
 /** Checks Krein's condition: the equation has one bounded solution just when its symbol has no zero and no winding. */

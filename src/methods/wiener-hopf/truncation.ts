@@ -18,6 +18,7 @@ import { contains, rewrite, substitute } from '../../language/traverse.js';
 import { readsElsewhere } from '../../problem/convolution-system.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import { forPositiveLag } from './equation.js';
+import { isIntegrable } from './symbol.js';
 
 /** Whether a formula depends on S other than as the argument of a field. */
 const namesS = (expr: Expr): boolean =>
@@ -28,15 +29,16 @@ const namesS = (expr: Expr): boolean =>
 
 /**
  * What a convolution gains past the cutoff if the fields keep their last values. Dropping it would bend a solution
- * that does not tend to 0, as far back as the kernel reaches.
+ * that does not tend to 0, as far back as the kernel reaches. Under a kernel such as Abel's it must tend to 0.
  */
 function tailOf({ upper, convolution, factors }: IntegralTerm, cutoff: Expr): Expr | undefined {
   if (!isConstant(upper, Infinity) || !convolution || !factors) return undefined;
   const { kernel, density } = factors;
   if (kernel.free !== LAG.free || namesS(density) || readsElsewhere(density, S)) return undefined;
   const lag = variable(FIRST_BOUND_ID);
-  const ahead = substitute(forPositiveLag(substitute(kernel, LAG, neg(LAG))), LAG, lag);
-  return mul(substitute(density, S, cutoff), integral(ahead, lag.head, sub(cutoff, X), upper));
+  const ahead = forPositiveLag(substitute(kernel, LAG, neg(LAG)));
+  if (!isIntegrable(ahead)) return undefined;
+  return mul(substitute(density, S, cutoff), integral(substitute(ahead, LAG, lag), lag.head, sub(cutoff, X), upper));
 }
 
 /** The problem on a half line, cut off at `length`. */

@@ -18,7 +18,7 @@ const ANGLES = Array.from({ length: NODES }, (_, i) => (Math.PI * (i + 0.5)) / N
 /** Chebyshev points, on a block that runs from -1/2 to 1/2. */
 const POINTS = ANGLES.map((angle) => -Math.cos(angle) / 2);
 
-/** The values at x of the Lagrange polynomials on `POINTS`. */
+/** The Lagrange polynomials on `POINTS` at x. In barycentric form they sum to 1, so no level adds a bias. */
 function lagrange(x: number): number[] {
   const terms = ANGLES.map((angle, i) => ((i % 2 ? -1 : 1) * Math.sin(angle)) / (x - POINTS[i]));
   const total = terms.reduce((sum, term) => sum + term);

@@ -7,7 +7,7 @@ const LARGEST = 1e300;
 const LEAST_TWOS = -1075;
 const POWERS_OF_TWO = Float64Array.from({ length: 1025 - LEAST_TWOS }, (_, k) => 2 ** (k + LEAST_TWOS));
 
-export const twoTo = (k: number): number => POWERS_OF_TWO[Math.max(0, Math.min(1024, k) - LEAST_TWOS)];
+const twoTo = (k: number): number => POWERS_OF_TWO[Math.max(0, Math.min(1024, k) - LEAST_TWOS)];
 const norm = (re: number, im: number): number => Math.abs(re) + Math.abs(im);
 
 /**

@@ -1,8 +1,6 @@
 import type { Budget } from '../../budget.js';
 import { multiply } from '../dense.js';
-
 import { CELL_CAPACITY } from './cells.js';
-
 import { boundingBox } from './outline.js';
 import type { PlaneKernel } from './plane-kernel.js';
 import { SquareGrid } from './square-grid.js';
@@ -152,7 +150,6 @@ export class FastSum {
     const transfer = (apart || !this.kernel.singularity) && pairs > breakEven && this.transferBetween(to, from);
     if (transfer) {
       transfer.pairs.push([to, from]);
-
       if (!to.field) this.receivers.push(Object.assign(to, { field: this.options.allocate(this.grid.size) }));
     } else if (pairs <= 12 * breakEven || to.depth === MAX_DEPTH) this.addBlock(to, from);
     else for (const a of this.childrenOf(to)) for (const b of this.childrenOf(from)) this.connect(a, b);

@@ -201,7 +201,7 @@ function trianglePatches(points: Float64Array, corners: readonly number[], onRim
 }
 
 /** A mesh as patches, with neighbouring triangles joined wherever they make a good quadrilateral. */
-export function patchesOf({ points, triangles }: TriangleMesh): Patch[] {
+function patchesOf({ points, triangles }: TriangleMesh): Patch[] {
   const key = (from: number, to: number): number => from * points.length + to;
   const turned = (edge: number, by: number): number => triangles[edge - (edge % 3) + ((edge + by) % 3)];
   const edges = new Map(Array.from(triangles, (from, edge) => [key(from, turned(edge, 1)), edge]));

@@ -1,5 +1,6 @@
-import { asPower } from '../../language/algebra.js';
-import type { Expr } from '../../language/expression.js';
+import { asPower, summands } from '../language/algebra.js';
+import { X, type Expr } from '../language/expression.js';
+import { valueOf } from '../language/program.js';
 
 /** The powers of t that may appear in a function's expansion at t = 0, in order. The function 0 has none. */
 export type Powers = readonly number[];
@@ -84,7 +85,7 @@ function ofCall(expr: Expr, args: Powers[]): Powers {
 }
 
 /** What the powers of a formula depend on. */
-export interface Expansion {
+interface Expansion {
   /** The powers of a variable, a field or a placeholder. */
   leaf(node: Expr): Powers;
   /** Whether a formula whose expansion could start with a constant starts later. */
@@ -107,3 +108,16 @@ export function powersOf(expr: Expr, expansion: Expansion): Powers {
   else return expansion.leaf(expr);
   return powers[0] === 0 && powers.length > 1 && expansion.vanishes(expr) ? powers.slice(1) : powers;
 }
+
+function vanishes(node: Expr): boolean {
+  if (node.hasUnknown || (node.free & ~X.free) !== 0) return false;
+  const parts = summands(node).map(({ coefficient, expr }) => coefficient * valueOf(expr, [X], [0]));
+  const size = parts.reduce((total, part) => total + Math.abs(part), 0);
+  return size < Infinity && Math.abs(parts.reduce((total, part) => total + part, 0)) <= 1e-14 * size;
+}
+
+/** For the formulas of a normal form, whose fields and terms have these powers. */
+export const expansionWith = (fields: Powers, terms: readonly Powers[]): Expansion => ({
+  leaf: (node) => (node.kind === 'unknown' ? fields : node.kind === 'placeholder' ? terms[node.head.index] : [1]),
+  vanishes,
+});

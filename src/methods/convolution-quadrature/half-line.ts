@@ -4,24 +4,18 @@ import { landmarks } from '../../language/landmarks.js';
 import { same } from '../../language/traverse.js';
 import { toInner } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';
-import { expansionWith } from '../convolution-quadrature/exponents.js';
-import { GridFunction, probesOnGrid } from '../convolution-quadrature/grid-function.js';
-import { canBeKernel, NO_TRANSFORM, QuadratureKernel } from '../convolution-quadrature/kernel.js';
-import {
-  DEFAULT_ORDER,
-  givenBasis,
-  unstableWeights,
-  type QuadratureOptions,
-} from '../convolution-quadrature/ladder.js';
-import { closure, powersOf, union } from '../convolution-quadrature/powers.js';
-import { chooseBasis } from '../convolution-quadrature/start-basis.js';
+import { GridFunction, probesOnGrid } from './grid-function.js';
+import { canBeKernel, NO_TRANSFORM, QuadratureKernel } from './kernel.js';
+import { DEFAULT_ORDER, givenBasis, unstableWeights, type QuadratureOptions } from './ladder.js';
+import { closure, expansionWith, powersOf, union } from '../start-powers.js';
+import { chooseBasis } from './start-basis.js';
 import { featureSteps } from '../equal-steps/feature-steps.js';
 import { sternest, witnessSteps } from '../equal-steps/judges.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
-import { solveCorrected, type HalfLineSetup } from './corrected-system.js';
-import { wienerHopf, type WienerHopf } from './equation.js';
-import { Settling } from './settling.js';
-import { checkSymbol, type SymbolFacts } from './symbol.js';
+import { solveCorrected, type HalfLineSetup } from './half-line-system.js';
+import { wienerHopf, type WienerHopf } from '../wiener-hopf/equation.js';
+import { Settling } from '../wiener-hopf/settling.js';
+import { checkSymbol, type SymbolFacts } from '../wiener-hopf/symbol.js';
 
 /** A system of this size takes about 800 MB with its transforms and its Krylov basis. */
 const MOST_STEPS = 2 ** 21;
@@ -112,7 +106,6 @@ class HalfLineLadder implements Scheme {
   private approximation(steps: number): Approximation {
     const { form, cutoff } = this;
     const own = this.truncated(cutoff, steps);
-
     const floorAt = (x: number): number => own.rounding + this.truncationError(x);
     return {
       evaluate: (points) => [toInner(form, points).map(own.at)],

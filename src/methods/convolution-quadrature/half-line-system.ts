@@ -2,15 +2,18 @@ import type { Budget } from '../../budget.js';
 import { Failure } from '../../failure.js';
 import { X, type Expr } from '../../language/expression.js';
 import { compile } from '../../language/program.js';
+import { largestFinite } from '../../numerics/arrays.js';
 import { History } from '../../numerics/history/history.js';
 import { gmres, type LinearMap } from '../../numerics/krylov.js';
 import { toeplitzPreconditioner, toeplitzProduct } from '../../numerics/toeplitz.js';
-import type { QuadratureKernel } from '../convolution-quadrature/kernel.js';
-import { peakOf, writeNegated, type StartExpansion } from '../convolution-quadrature/expansion.js';
-import type { PowerTerm } from '../convolution-quadrature/power-sum.js';
-import type { StartBasis } from '../convolution-quadrature/start-basis.js';
-import type { Grid } from '../convolution-quadrature/weights.js';
-import type { SymbolFacts } from './symbol.js';
+import { addMultiple } from '../../numerics/vectors.js';
+import { tabulate } from '../tabulate.js';
+import type { QuadratureKernel } from './kernel.js';
+import { peakOf, writeNegated, type StartExpansion } from './expansion.js';
+import type { PowerTerm } from './power-sum.js';
+import type { StartBasis } from './start-basis.js';
+import type { Grid } from './weights.js';
+import type { SymbolFacts } from '../wiener-hopf/symbol.js';
 
 export interface HalfLineSetup {
   readonly origin: number;
@@ -47,14 +50,8 @@ function defectOf(
 }
 
 function forcingOn({ forcing, origin }: HalfLineSetup, { steps, step }: Grid): Float64Array {
-  const program = compile([forcing], [X], 4096);
-  const values = new Float64Array(steps + 1);
-  for (let first = 0; first <= steps; first += program.capacity) {
-    const count = Math.min(program.capacity, steps + 1 - first);
-    for (let i = 0; i < count; i++) program.inputs[0][i] = (first + i) * step;
-    program.run(count);
-    values.set(program.outputs[0].subarray(0, count), first);
-  }
+  const nodes = new Float64Array(steps + 1).map((_, n) => n * step);
+  const [values] = tabulate(compile([forcing], [X], 4096), nodes);
   const bad = values.findIndex((value) => !Number.isFinite(value));
   if (bad < 0) return values;
   const at = origin + bad * step;
@@ -89,8 +86,7 @@ export function solveCorrected(
     toeplitz(y, image);
     for (let n = 0; n <= steps; n++) image[n] += behind[n] * y[0] - beyond[n] * y[steps];
     fit(y).forEach(({ plain }, k) => {
-      const defect = defects[k];
-      for (let n = 0; n <= steps; n++) image[n] -= plain * defect[n];
+      addMultiple(image, -plain, defects[k]);
     });
   };
   const forcing = forcingOn(setup, grid);
@@ -104,7 +100,7 @@ export function solveCorrected(
   const image = new Float64Array(steps + 1);
   apply(solution, image);
   const residual = image.reduce((most, value, n) => Math.max(most, Math.abs(value - forcing[n])), 0);
-  const size = solution.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const size = largestFinite(solution);
   const mass = behind.reduce((total, weight, n) => total + Math.abs(weight) + Math.abs(ahead[n]), 0);
   const relative = Math.max(setup.behind.weightError(steps), setup.ahead.weightError(steps));
   const terms = fit(solution);
