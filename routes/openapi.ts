@@ -82,6 +82,9 @@ const INFO = {
   security: [{}, { apiKey: [] }] as Record<string, string[]>[],
 };
 
+/** Swagger's page has no viewport tag, so a phone would shrink it. */
+const FIT_TO_PHONES = `document.head.append(Object.assign(document.createElement('meta'), { name: 'viewport', content: 'width=device-width' }));`;
+
 /** Serves /openapi.json and /docs for the routes that are added after it. The document is made on first use. */
 export async function documentRoutes(app: FastifyInstance): Promise<void> {
   const schemas: Record<string, unknown> = {};
@@ -100,7 +103,7 @@ export async function documentRoutes(app: FastifyInstance): Promise<void> {
   });
   await app.register(swaggerUi, {
     routePrefix: '/docs',
-    theme: { title: 'Resolvent API' },
+    theme: { title: 'Resolvent API', js: [{ filename: 'viewport.js', content: FIT_TO_PHONES }] },
     uiConfig: { layout: 'BaseLayout' },
   });
   app.get('/openapi.json', async () => app.swagger());

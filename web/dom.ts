@@ -21,6 +21,10 @@ export const button = (label: string, onclick: () => void, className = ''): HTML
 
 export const fill = (element: Element, ...children: Child[]): void => element.replaceChildren(...present(children));
 
+/** A message of the service, which puts the names of fields between backticks. */
+export const prose = (text: string): Child[] =>
+  text.split(/`([\w.[\]]+)`/).map((part, i) => (i % 2 ? h('code', {}, part) : part));
+
 let ids = 0;
 export const freshId = (): string => `id-${ids++}`;
 

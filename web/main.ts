@@ -50,7 +50,7 @@ function show(tab: Tab): void {
     buttons[i].ariaCurrent = view === tab.view ? 'page' : null;
   });
   const { example, edited } = tab;
-  if (!example) return fill(caption, 'Type a problem of your own, or start from an example.');
+  if (!example) return fill(caption, 'Work on a problem of your own, or start from an example.');
   const paper = example.paper ? ` (Paper: ${example.paper})` : '';
   if (edited) fill(caption, 'Edited from ', h('strong', {}, example.title), paper);
   else fill(caption, h('strong', {}, `${example.title}. `), example.summary, paper);

@@ -169,6 +169,14 @@ it('draws numbers of any size, on an interval or in the plane', () => {
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
+it('maps an error estimate only where it varies', () => {
+  const points = JSON.parse('[[0, 0], [1, 1]]');
+  expect(texts(renderSvg(resultOf(points, [1, 10])))).toContain('error estimate of u');
+  const even = texts(renderSvg(resultOf(points, [2, 3])));
+  expect(even).not.toContain('error estimate of u');
+  expect(even).toContain('The error estimate of u is about 3 at every point.');
+});
+
 it('marks a short axis at least twice', () => {
   expect(ticks([-16, 17], 3, {}).map(({ text }) => text)).toEqual(['−10', '0', '10']);
 });

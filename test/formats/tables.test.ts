@@ -121,7 +121,7 @@ describe('a damaged file is read or refused, and nothing else', () => {
 
   it('over seeded mutations of each kind of file', async () => {
     const tally = { read: 0, refused: 0 };
-    for (let seed = 0; seed < Number(process.env.FUZZ_RUNS ?? 360); seed++) {
+    for (let seed = 0; seed < Number(process.env.FUZZ_RUNS ?? 400); seed++) {
       const file = damaged(seed);
       const attempts = [
         () => read(file, { columns: { y: 3 } }),

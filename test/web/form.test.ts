@@ -23,6 +23,8 @@ describe('the form', () => {
     ['points', '(0.1, 0.2)', [[0.1, 0.2]]],
     ['parameters', 'a = 1e-3, b = min(a, 2)\n\n c=2/3', { a: 0.001, b: 'min(a, 2)', c: '2/3' }],
     ['functions', 'K(x, s) = x*s\nL[k](s) = 1/s', { 'K(x, s)': 'x*s', k: { laplace: '1/s' } }],
+    ['parameters', 'a = 1; b = 2;', { a: 1, b: 2 }],
+    ['equation', 'u(x) = v(x); v(x) = 1', ['u(x) = v(x)', 'v(x) = 1']],
     ['conditions', "u(0) = 1, u'(0) = 2", ['u(0) = 1', "u'(0) = 2"]],
   ])('reads %s from %j', (field, text, value) => {
     expect(readEquation(new Reader({ ...PLAIN, [field]: text })).body[field]).toEqual(value);
@@ -35,6 +37,10 @@ describe('the form', () => {
     ['parameters', 'a = 1\na = 2', 'twice'],
   ])('refuses %s %j', (field, text, words) => {
     expect(() => readEquation(new Reader({ ...PLAIN, [field]: text }))).toThrow(words);
+  });
+
+  it('keeps a comma that stands in quotes', () => {
+    expect(new Reader({ more: 'decimal = ",", sheet = 2' }).record('more')).toEqual({ decimal: ',', sheet: 2 });
   });
 
   it('finds where a fault was written', () => {

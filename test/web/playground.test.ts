@@ -101,6 +101,15 @@ describe.runIf(withBrowser())('the playground', () => {
     expect(command).not.toContain(KEY);
   });
 
+  it('goes from the problem to its settings by Tab, and takes Enter in a field for one value as Solve', async () => {
+    await page.getByRole('slider').press('Tab');
+    await page.keyboard.press('ControlOrMeta+a');
+    await page.keyboard.type('-1, 0.5\n');
+    expect(await field('domain').inputValue()).toBe('-1, 0.5');
+    await field('equation').fill('u(x) = 2x');
+    expect((await lastRow()).slice(0, 2)).toEqual([0.5, expect.closeTo(1, 9)]);
+  });
+
   it('underlines an error at its place', async () => {
     await field('equation').fill('u(x) = v(x)\n  v(x) = 1 + * int(u(s), s, 0, x)');
     expect(await shown('mark').textContent()).toBe('*');
@@ -112,7 +121,7 @@ describe.runIf(withBrowser())('the playground', () => {
   it('typesets an equation whose solve is refused', async () => {
     await edit({ equation: 'w(t) = 1 + int(w(s)^2, s, 0, t)', domain: [0, 2] });
     await eventually(() => shown('[role=alert]').textContent()).toContain('blows up');
-    expect(await shown('.typeset:not(.stale) annotation').textContent()).toMatch(/^w\(t\) = 1/);
+    expect(await shown('.typeset:not(.stale) annotation').textContent()).toContain('w(t) = 1');
     expect(await shown('.answer canvas').count()).toBe(0);
   });
 

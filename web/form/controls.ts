@@ -1,4 +1,4 @@
-import { div, fill, freshId, h } from '../dom.js';
+import { div, fill, freshId, h, prose } from '../dom.js';
 import type { Piece } from './draft.js';
 
 /** A labelled input that can show what is wrong with it. */
@@ -33,7 +33,7 @@ export abstract class Control<
 
   showFault(_piece: Piece, detail: string): void {
     this.input.ariaInvalid = 'true';
-    this.message.textContent = detail;
+    fill(this.message, ...prose(detail));
     this.element.closest('details')?.setAttribute('open', '');
   }
 
@@ -76,6 +76,14 @@ export class TextField extends Control<HTMLTextAreaElement> {
   override clearFault(): void {
     super.clearFault();
     fill(this.copy, this.value);
+  }
+}
+
+/** A field for one value, in which Enter runs the form where it would start a line. */
+export class ValueField extends TextField {
+  constructor(name: string, label: string, placeholder = '') {
+    super(name, label, placeholder);
+    this.input.addEventListener('keydown', (event) => event.key === 'Enter' && event.preventDefault());
   }
 }
 

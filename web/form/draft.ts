@@ -27,13 +27,14 @@ export function slice({ field, text, start }: Piece, from: number, to?: number):
   return { field, text: part.trim(), start: start + from + part.length - part.trimStart().length };
 }
 
-/** Cuts at the commas that are outside all brackets. */
-export function items(piece: Piece): Piece[] {
+/** Cuts at the separators that are outside all brackets and quotes. */
+export function items(piece: Piece, separators = ',;'): Piece[] {
   const found: Piece[] = [];
   let [depth, from] = [0, 0];
-  for (const { 0: sign, index } of piece.text.matchAll(/[,()[\]{}]/g)) {
-    if (sign !== ',') depth += '([{'.includes(sign) ? 1 : -1;
-    else if (depth === 0) {
+  for (const { 0: sign, index } of piece.text.matchAll(/"[^"]*"|[,;()[\]{}]/g)) {
+    if ('([{'.includes(sign)) depth++;
+    else if (')]}'.includes(sign)) depth--;
+    else if (depth === 0 && separators.includes(sign)) {
       found.push(slice(piece, from, index));
       from = index + 1;
     }
@@ -84,9 +85,9 @@ export class Reader {
     return lines.map((line) => slice({ field, text: line[0], start: line.index }, 0));
   }
 
-  /** The lines of a field, where one line may also hold several entries between commas. */
+  /** The lines of a field, where one line may also hold several entries between commas or semicolons. */
   entries(field: string): Piece[] {
-    return this.lines(field).flatMap(items);
+    return this.lines(field).flatMap((line) => items(line));
   }
 
   /** Notes that `piece` becomes the part of the request at `pointer`. */

@@ -49,11 +49,14 @@ function readFunction(reader: Reader, pointer: string, line: Piece): [string, un
 
 function readFormulas(reader: Reader): Body {
   const whole = reader.whole('equation');
-  const lines = reader.lines('equation');
+  const lines = reader.lines('equation').flatMap((line) => items(line, ';'));
   if (lines.length === 0) throw new Mistake(whole, 'Type an equation, or open an example.');
-  if (lines.length === 1 && !whole.text.includes('=')) return { expression: reader.place('/expression', whole).text };
+  if (lines.length === 1) {
+    const field = lines[0].text.includes('=') ? 'equation' : 'expression';
+    return { [field]: reader.place(`/${field}`, lines[0]).text };
+  }
   reader.place('/equation', whole);
-  return { equation: lines.length === 1 ? whole.text : reader.list('/equation', lines, ({ text }) => text) };
+  return { equation: reader.list('/equation', lines, ({ text }) => text) };
 }
 
 function readSideConditions(reader: Reader): Body {

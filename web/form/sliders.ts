@@ -37,13 +37,15 @@ export class Sliders {
   private slider(name: string, value: string): HTMLElement {
     const { min, max, step } = reach(Number(value));
     const input = h('input', { type: 'range', min: `${min}`, max: `${max}`, step: `${step}`, value });
+    input.ariaLabel = name;
+    const reading = h('span', {}, `${name} = ${value}`);
     input.addEventListener('input', () => {
       const { text, start } = numbers(this.field).get(name)!;
       const old = this.field.value;
-      this.field.set(
-        old.slice(0, start) + Number(input.valueAsNumber.toPrecision(10)) + old.slice(start + text.length),
-      );
+      const moved = Number(input.valueAsNumber.toPrecision(10));
+      this.field.set(old.slice(0, start) + moved + old.slice(start + text.length));
+      reading.textContent = `${name} = ${moved}`;
     });
-    return h('label', {}, h('code', {}, name), input);
+    return h('label', {}, reading, input);
   }
 }

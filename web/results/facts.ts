@@ -11,10 +11,13 @@ const STATUSES = {
   fixed: 'At the resolution that you set.',
   'not-converged': 'The best answer that was reached. It misses the tolerance.',
 };
+const COLUMN_WORDS: Record<string, string> = { rateTime: 'rate’s time', rateEnd: 'rate’s end' };
 const MOST_ROWS = 501;
 
 function readingFact([role, { columns, rows, skippedRows }]: [string, FileReading]): Fact {
-  const read = Object.entries(columns).map(([quantity, column]) => `${quantity} from “${column}”`);
+  const read = Object.entries(columns).map(
+    ([quantity, column]) => `${COLUMN_WORDS[quantity] ?? quantity} from “${column}”`,
+  );
   return [`File: ${role}`, `${rows} rows${skippedRows ? `, ${skippedRows} skipped` : ''}`, read.join(', ')];
 }
 

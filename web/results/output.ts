@@ -1,7 +1,7 @@
 import { figureOf } from '../../src/formats/plot/figure-of.js';
 import type { Result } from '../../src/formats/result.js';
 import type { Call, Problem } from '../api.js';
-import { div, fill, h } from '../dom.js';
+import { div, fill, h, prose } from '../dom.js';
 import { factList, valueTable } from './facts.js';
 import { Plots } from './plots.js';
 import { sharingBar } from './sharing.js';
@@ -37,7 +37,7 @@ export class Output {
   }
 
   refuse({ title, detail }: Problem): void {
-    fill(this.notice, h('p', { className: 'notice refusal' }, h('strong', {}, `${title}. `), detail));
+    fill(this.notice, h('p', { className: 'notice refusal' }, h('strong', {}, `${title}. `), ...prose(detail)));
   }
 
   advise(advice: string): void {

@@ -6,6 +6,9 @@ const LONGEST_LATEX = 20_000;
 /** A formula is made smaller to fit, but no smaller than this share. Then it scrolls. */
 const SMALLEST = 0.7;
 
+/** Inline, since KaTeX never breaks the lines of a display. */
+const OPTIONS = { displayMode: false, throwOnError: false, trust: false, strict: 'ignore' } as const;
+
 export class Typeset {
   private readonly formula = h('div');
   readonly element: HTMLElement;
@@ -18,7 +21,7 @@ export class Typeset {
 
   show(latex: string): void {
     if (latex.length > LONGEST_LATEX) fill(this.formula, 'The equation was understood, and is too long to typeset.');
-    else katex.render(latex, this.formula, { displayMode: true, throwOnError: false, trust: false, strict: 'ignore' });
+    else katex.render(`\\displaystyle ${latex}`, this.formula, OPTIONS);
     this.element.classList.remove('stale');
     this.fit();
   }

@@ -2,7 +2,7 @@ import type { Answer } from '../../src/contract/solve.js';
 import type { Result } from '../../src/formats/result.js';
 import { check, listMethods, type Call, type MethodDescription } from '../api.js';
 import { div, h } from '../dom.js';
-import { Choice, TextField } from '../form/controls.js';
+import { Choice, TextField, ValueField } from '../form/controls.js';
 import type { Draft } from '../form/draft.js';
 import { equationDraft, readEquation } from '../form/equation-draft.js';
 import { Sliders } from '../form/sliders.js';
@@ -11,7 +11,9 @@ import { Typeset } from '../results/typeset.js';
 import { View } from './view.js';
 
 const SYNTAX =
-  "int(body, s, lower, upper), u'(x), caputo(u(x), order), rlint(u(x), order). One equation a line. With no equals sign, the formula is evaluated.";
+  "Write int(body, s, lower, upper), u'(x), caputo(u(x), order) or rlint(u(x), order). One equation a line. With no equals sign, the formula is evaluated.";
+
+const DOMAINS = 'Two ends, such as 0, inf. Or the vertices of a polygon, such as (0, 0), (1, 0), (0, 1).';
 
 export class EquationView extends View {
   readonly name = 'equation';
@@ -30,14 +32,16 @@ export class EquationView extends View {
     super();
     const field = (name: string, label: string, placeholder: string, hint = ''): HTMLElement =>
       this.add(new TextField(name, label, placeholder).withHint(hint));
+    const value = (name: string, label: string, placeholder: string, hint = ''): HTMLElement =>
+      this.add(new ValueField(name, label, placeholder).withHint(hint));
     const rare = h(
       'details',
       { className: 'when-used' },
-      h('summary', {}, 'History, boundary and guess'),
+      h('summary', {}, 'History, boundary, guess and more'),
       field('history', 'History', 'u = 1', 'Left of the domain. Or the word extrapolate.'),
       field('boundary', 'Boundary', 'u = x*y', 'On the edges of a polygon.'),
       field('guess', 'Guess', 'u = 1 + x', 'Picks among several solutions.'),
-      field('absoluteTolerance', 'Absolute tolerance', '0'),
+      value('absoluteTolerance', 'Absolute tolerance', '0'),
     );
     this.arrange({
       action: 'Solve',
@@ -45,18 +49,13 @@ export class EquationView extends View {
         div('equation', field('equation', 'Equation', 'u(x) = 1 + int(u(s), s, 0, x)', SYNTAX)),
         this.typeset.element,
       ],
+      afterAction: this.sliders.element,
       settings: [
-        field(
-          'domain',
-          'Domain',
-          '0, 1',
-          'Two ends, such as 0, inf. Or the vertices of a polygon, such as (0, 0), (1, 0), (0, 1).',
-        ),
+        value('domain', 'Domain', '0, 1', DOMAINS),
         this.add(this.parameters),
-        this.sliders.element,
         field('functions', 'Functions', 'f(x) = sin(x)', 'L[k] = … gives k by its Laplace transform in s.'),
         field('conditions', 'Conditions', 'u(0) = 1'),
-        div('pair', field('tolerance', 'Tolerance', '1e-8'), field('points', 'Points', '101')),
+        div('pair', value('tolerance', 'Tolerance', '1e-8'), value('points', 'Points', '101')),
         this.add(this.method),
         this.add(this.options),
         rare,

@@ -1,7 +1,7 @@
 import type { StabilityRequest } from '../../src/contract/stability.js';
 import type { Body, Call } from '../api.js';
 import { div } from '../dom.js';
-import { Choice, TextField } from '../form/controls.js';
+import { Choice, TextField, ValueField } from '../form/controls.js';
 import { items, written, writtenLines, type Draft, type Reader } from '../form/draft.js';
 import { Typeset } from '../results/typeset.js';
 import { View } from './view.js';
@@ -26,7 +26,7 @@ export class StabilityView extends View {
     super();
     const method = new Choice('method', 'Method', Object.keys(METHODS));
     method.input.addEventListener('input', () => this.options.set(METHODS[method.value]?.options ?? ''));
-    const field = (name: string, label: string): HTMLElement => this.add(new TextField(name, label));
+    const field = (name: string, label: string): HTMLElement => this.add(new ValueField(name, label));
     this.arrange({
       action: 'Draw',
       top: [this.typeset.element],
@@ -34,7 +34,7 @@ export class StabilityView extends View {
         this.add(new Choice('test', 'Test equation', Object.keys(TESTS))),
         this.add(method),
         this.add(this.options),
-        div('pair', field('x', 'Across'), field('y', 'Up')),
+        div('pair', field('x', 'Range across'), field('y', 'Range up')),
         field('size', 'Points along each side'),
       ],
     });

@@ -9,6 +9,16 @@ import { Output } from '../results/output.js';
 const TYPING_MS = 350;
 const SLIDING_MS = 30;
 
+interface Parts {
+  /** What the button that runs the form says. */
+  action: string;
+  top: Child[];
+  /** Controls that must stay close to the answer on a phone. */
+  afterAction?: HTMLElement;
+  settings: Child[];
+  below?: HTMLElement;
+}
+
 /** A form that is run whenever it changes, and its answer. Only the latest run may touch the page. */
 export abstract class View {
   abstract readonly name: string;
@@ -53,14 +63,20 @@ export abstract class View {
     return control.element;
   }
 
-  protected arrange(parts: { action: string; top: Child[]; settings: Child[]; below?: HTMLElement }): void {
+  protected arrange(parts: Parts): void {
     const run = button(parts.action, () => void this.run(), 'primary');
     run.title = 'Ctrl+Enter';
     this.progress.hidden = true;
     this.element.append(
-      h('section', { className: 'card top', ariaLabel: 'Problem' }, ...parts.top, div('run', this.progress, run)),
-      this.output.element,
+      h(
+        'section',
+        { className: 'card top', ariaLabel: 'Problem' },
+        ...parts.top,
+        div('run', this.progress, run),
+        parts.afterAction,
+      ),
       h('section', { className: 'card settings', ariaLabel: 'Settings' }, ...parts.settings),
+      this.output.element,
       ...(parts.below ? [parts.below] : []),
     );
     this.element.addEventListener('input', ({ target }) => {
@@ -69,7 +85,7 @@ export abstract class View {
       this.timer = window.setTimeout(() => this.run(), target instanceof HTMLTextAreaElement ? TYPING_MS : SLIDING_MS);
     });
     this.element.addEventListener('keydown', (event) => {
-      if (event.key === 'Enter' && (event.ctrlKey || event.metaKey)) void this.run();
+      if (event.key === 'Enter' && (event.ctrlKey || event.metaKey || event.defaultPrevented)) void this.run();
       if (event.key === 'Escape' && !this.progress.hidden) this.cancel();
     });
   }

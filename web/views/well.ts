@@ -1,5 +1,5 @@
 import type { Body, Call } from '../api.js';
-import { Choice, TextField } from '../form/controls.js';
+import { Choice, TextField, ValueField } from '../form/controls.js';
 import { written, writtenLines, type Draft, type Reader } from '../form/draft.js';
 import { WellFiles } from '../form/well-files.js';
 import { View } from './view.js';
@@ -14,8 +14,10 @@ export class WellView extends View {
   constructor() {
     super();
     const controls = [
-      new TextField('initialPressure', 'Initial pressure', 'estimated'),
-      new TextField('rateUncertainty', 'Rate uncertainty', '0').withHint('Relative. Above 0, the rates are corrected.'),
+      new ValueField('initialPressure', 'Initial pressure', 'estimated'),
+      new ValueField('rateUncertainty', 'Rate uncertainty', '0').withHint(
+        'Relative. Above 0, the rates are corrected.',
+      ),
       new Choice('method', 'Method', METHODS),
       new TextField('more', 'Other options', 'timeUnit = hours').withHint(
         'One a line, such as dateOrder = dmy, decimal = "," or columns = {"pressure": 3}.',

@@ -87,8 +87,10 @@ export function ticks(range: Range, count: number, axis: Axis): Tick[] {
 
 /** As many ticks as leave room for their text along `pixels`. */
 export function ticksAcross(range: Range, pixels: number, axis: Axis): Tick[] {
-  const dense = ticks(range, pixels / 56, axis);
-  return ticks(range, pixels / Math.max(56, widestText(dense.map(({ text }) => text)) + 22), axis);
+  // On a phone, the usual spacing would often leave just two.
+  const least = pixels < 300 ? 40 : 56;
+  const dense = ticks(range, pixels / least, axis);
+  return ticks(range, pixels / Math.max(least, widestText(dense.map(({ text }) => text)) + 22), axis);
 }
 
 export const ticksUp = (range: Range, pixels: number, axis: Axis): Tick[] => ticks(range, pixels / 30, axis);

@@ -29,6 +29,13 @@ function charts({ points, solution, errorEstimate, classification }: Answer, nam
   ];
 }
 
+/** An unknown's largest error estimate, if they are all so alike that a map of them would have one colour. */
+function evenError({ errorEstimate }: Answer, name: string): number | undefined {
+  const errors = errorEstimate.pointwise[name].filter((error) => error !== null);
+  const largest = errors.reduce((most, error) => Math.max(most, error), 0);
+  return errors.every((error) => 2 * error >= largest) ? largest : undefined;
+}
+
 /** Points that the service spread over the polygon are filled in between. A caller's own list is shown as dots. */
 function maps(answer: Answer, names: readonly string[], request: Result['request'] = {}): ColourMap[] {
   const points = answer.points as Range[];
@@ -44,7 +51,9 @@ function maps(answer: Answer, names: readonly string[], request: Result['request
   const logarithm = (error: number | null): number | null => position(error, { label: '', log: true });
   return names.flatMap((name) => [
     map(name, answer.solution[name], valueKey),
-    map(`error estimate of ${name}`, answer.errorEstimate.pointwise[name].map(logarithm), errorKey),
+    ...(evenError(answer, name) === undefined
+      ? [map(`error estimate of ${name}`, answer.errorEstimate.pointwise[name].map(logarithm), errorKey)]
+      : []),
   ]);
 }
 
@@ -53,11 +62,15 @@ export function solutionFigure(answer: Answer, request: Result['request']): Figu
   const onPolygon = Array.isArray(points[0]);
   const all = Object.keys(answer.solution);
   const names = all.slice(0, onPolygon ? MOST_MAPPED : PALETTE.length);
+  const notes = (onPolygon ? names : []).flatMap((name) => {
+    const error = evenError(answer, name);
+    return error === undefined ? [] : `The error estimate of ${name} is about ${numberText(error, 2)} at every point.`;
+  });
+  if (names.length < all.length) notes.push(`Only the first ${names.length} of ${all.length} unknowns are drawn.`);
   return {
     title: classification.description.replace(/^./, (first) => first.toUpperCase()),
     summary: `${method.name}, ${status}, relative error estimate ${numberText(errorEstimate.relative, 2)}`,
     panels: onPolygon ? maps(answer, names, request) : charts(answer, names),
-    omitted:
-      names.length < all.length ? `Only the first ${names.length} of ${all.length} unknowns are drawn.` : undefined,
+    omitted: notes.join(' ') || undefined,
   };
 }

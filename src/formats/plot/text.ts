@@ -5,9 +5,12 @@ export const powerText = (power: number): string =>
 export function numberText(value: number, digits = 13): string {
   const rounded = Number(value.toPrecision(digits));
   const size = Math.abs(rounded);
-  if (size === 0 || (size >= 1e-3 && size < 1e6) || size === Infinity) return String(rounded).replace('-', '−');
-  const [mantissa, power] = size.toExponential().split('e');
-  return `${value < 0 ? '−' : ''}${mantissa === '1' ? '' : `${mantissa}×`}${powerText(Number(power))}`;
+  if (size === 0 || (size >= 1e-3 && size < 1e6) || !Number.isFinite(value)) return String(rounded).replace('-', '−');
+  const [padded, power] = Math.abs(value)
+    .toExponential(digits - 1)
+    .split('e');
+  const mantissa = Number(padded);
+  return `${value < 0 ? '−' : ''}${mantissa === 1 ? '' : `${mantissa}×`}${powerText(Number(power))}`;
 }
 
 /** The options of a method as text, as in "stages 2, nodes radau". */
