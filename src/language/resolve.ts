@@ -1,6 +1,6 @@
 import type { Failure } from '../failure.js';
 import { LIMITS } from '../limits.js';
-import { soleFreeName, undefinedFunctionDetail, undefinedValueDetail } from './census.js';
+import { soleFreeName } from './cast.js';
 import type { DataFunction } from './data-function.js';
 import type { Definitions, Parameter, UserFunction } from './definitions.js';
 import { derivative } from './differentiate.js';
@@ -28,6 +28,7 @@ import { Scope } from './scope.js';
 import { excerpt, formulaFailure, shorten } from './source.js';
 import { ambiguity, type Formula, type Syntax } from './syntax.js';
 import { substitute } from './traverse.js';
+import { undefinedFunctionDetail, undefinedValueDetail } from './undefined-names.js';
 import { CONSTANTS, findWord, type Word } from './vocabulary.js';
 
 /** Up to this many parts, a sum or a product is kept in the order written. */

@@ -1,5 +1,6 @@
 import { BoundedCache } from './bounded-cache.js';
 import { gaussJacobi } from './gauss.js';
+import { orthonormalValues } from './orthonormal.js';
 
 export const PANEL_POINTS = 24;
 /** The last two coefficients show the error, and the two that stand four before them show how fast it is falling. */
@@ -13,33 +14,14 @@ export interface PanelRule {
   readonly nullRules: Float64Array;
 }
 
-/** The values at the nodes of the rule's orthonormal polynomials times the roots of the weights, by Lanczos' process. */
-function orthonormalRows(nodes: Float64Array, weights: Float64Array): Float64Array[] {
-  const rows: Float64Array[] = [];
-  let row = weights.map(Math.sqrt);
-  while (rows.length < nodes.length) {
-    for (let pass = 0; pass < 2; pass++) {
-      for (const earlier of rows) {
-        let overlap = 0;
-        for (let i = 0; i < row.length; i++) overlap += row[i] * earlier[i];
-        for (let i = 0; i < row.length; i++) row[i] -= overlap * earlier[i];
-      }
-    }
-    const norm = Math.hypot(...row);
-    for (let i = 0; i < row.length; i++) row[i] /= norm;
-    rows.push(row);
-    row = row.map((value, i) => value * nodes[i]);
-  }
-  return rows;
-}
-
 function build(exponent: number): PanelRule {
-  const { nodes, weights } = gaussJacobi(PANEL_POINTS, 0, exponent);
-  const rows = orthonormalRows(nodes, weights);
+  const rule = gaussJacobi(PANEL_POINTS, 0, exponent);
+  const { nodes, weights } = rule;
+  const rows = orthonormalValues(rule);
   const nullRules = new Float64Array(TESTED_DEGREES.length * PANEL_POINTS);
   TESTED_DEGREES.forEach((degree, row) => {
     nodes.forEach((node, i) => {
-      nullRules[row * PANEL_POINTS + i] = (rows[degree][i] * Math.sqrt(weights[i] / (1 + exponent))) / node ** exponent;
+      nullRules[row * PANEL_POINTS + i] = (rows[degree * PANEL_POINTS + i] * weights[i]) / node ** exponent;
     });
   });
   return { nodes, weights: weights.map((weight, i) => weight / nodes[i] ** exponent), nullRules };

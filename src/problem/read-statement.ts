@@ -1,6 +1,6 @@
 import type { EvaluateRequest, SolveRequest } from '../contract/solve.js';
 import { fieldFailure } from '../failure.js';
-import { castNames } from '../language/census.js';
+import { castNames } from '../language/cast.js';
 import { Definitions, readSignature } from '../language/definitions.js';
 import { sub, X, Y, type Expr } from '../language/expression.js';
 import { latexOf } from '../language/latex.js';

@@ -3,16 +3,11 @@ import { setFlagsFromString } from 'node:v8';
 /** Later versions of V8 have a middle compiler that does this job, and lack some of these flags. */
 const LAST_WITHOUT_MAGLEV = 11;
 
-/** Inlining less keeps the compiler's queue short. Inlined array methods also undo their callers' optimisation. */
-const COMPILE_QUICKLY = [
-  '--max-inlined-bytecode-size=120',
-  '--max-inlined-bytecode-size-cumulative=200',
-  '--no-turbo-inline-array-builtins',
-  '--concurrent-recompilation-queue-length=64',
-];
+/** Inlined array methods are slow to compile, and make arrays of a kind that undoes their readers' optimisation. */
+const COMPILE_QUICKLY = ['--no-turbo-inline-array-builtins', '--concurrent-recompilation-queue-length=64'];
 
-/** A twentieth of the usual work. */
-const COMPILE_EARLY = ['--interrupt-budget=3000'];
+/** A fortieth of the usual work. */
+const COMPILE_EARLY = ['--interrupt-budget=1500'];
 
 function set(flags: readonly string[]): void {
   if (parseInt(process.versions.v8) <= LAST_WITHOUT_MAGLEV) for (const flag of flags) setFlagsFromString(flag);

@@ -10,9 +10,9 @@ import { buildAnswer } from './answer.js';
 import { automaticChoices, type Choice } from './auto.js';
 import { drive, type Outcome } from './driver.js';
 import { relativeError } from './estimate.js';
-import { initialJumpWarnings } from './initial-jump.js';
 import { changingReach, evenlySpaced, reportPoints } from './points.js';
 import { namingShortSamples } from './short-samples.js';
+import { solutionWarnings } from './warnings.js';
 
 type Request = SolveRequest | EvaluateRequest;
 
@@ -96,7 +96,7 @@ function answerProblem(request: Request, problem: Problem, budget: Budget): Answ
     budget,
   };
   const { choice, outcome } = run(request, problem, goal);
-  const warnings = problem.formInUse ? initialJumpWarnings(problem.formInUse, outcome.estimate.approximation) : [];
+  const warnings = solutionWarnings(problem, outcome.estimate.approximation);
   const result = buildAnswer(
     problem,
     goal.points,

@@ -1,7 +1,7 @@
-import { describe } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { besselJ, erf, erfc, erfcx, gamma, mittagLeffler } from '../../src/numerics/special/index.js';
 import { testCases } from '../support/cases.js';
-import { testEquations, testRefusals } from '../support/equations.js';
+import { attempt, testEquations, testRefusals } from '../support/equations.js';
 
 const { sin, cos, exp, sqrt, log, PI, abs, sinh, cosh, expm1, tan } = Math;
 const relax = (order, rate) => (x) => mittagLeffler(order, 1, -rate * x ** order);
@@ -14,6 +14,9 @@ describe('kernels', () => testEquations([
   ['polynomial', 'u(x) = x - int((x-s)*u(s), s, 0, x)', [0, 30], sin],
   ['not a convolution', 'u(x) = 1 + int(2*s*u(s) + 0*x, s, 0, x)', [0, 3], (x) => exp(x * x)],
   ['a product of x and s', 'u(x) = exp(x^2) + int(exp(x^2 - s^2)*u(s), s, 0, x)', [0, 2], (x) => exp(x * x + x)],
+  ['a tempered power', 'u(x) = exp(-2*x) - int(exp(2*(s-x))/sqrt(pi*(x-s))*u(s), s, 0, x)', [0, 3], (x) => exp(-2*x) * erfcx(sqrt(x))],
+  ['a tempered power that grows', 'u(x) = exp(x) - int(exp(x-s)/sqrt(pi*(x-s))*u(s), s, 0, x)', [0, 8], (x) => exp(x) * erfcx(sqrt(x))],
+  ['a tempered logarithm', 'u(x) = exp(-x)*(1 + x*log(x + 1e-300) - x) - int(exp(s-x)*log(x-s)*u(s), s, 0, x)', [0, 1], (x) => exp(-x)],
   ['exponent near -1', 'u(x) = 1 - rlint(u(x), 0.02)', [0, 2], relax(0.02, 1)],
   ['exponent near 0', 'u(x) = 1 - rlint(u(x), 0.999)', [0, 20], relax(0.999, 1)],
   ['positive exponent', 'u(x) = 1 - rlint(u(x), 1.5)', [0, 20], relax(1.5, 1)],
@@ -90,6 +93,7 @@ describe('the unknown at other places', () => testEquations([
   ['in a narrow bump', ['p(x) = x', 'q(x) = 1 + int(1e4/sqrt(pi)*exp(-((p(s) - 0.37)*1e4)^2), s, 0, x)'], [0, 1], { q: (x) => (x < 0.37 ? 1 : 2) }],
   ['under a root', 'u(x) = 1 + int(sqrt(u(s)), s, 0, x)', [0, 10], (x) => (1 + x / 2) ** 2],
   ['under abs', 'u(x) = -1 + int(1 + abs(u(s)), s, 0, x)', [0, 2], (x) => (x < log(2) ? 1 - 2 * exp(-x) : expm1(x - log(2)))],
+  ['on the branch that a guess chooses', 'u(x) = int(sqrt(u(s)), s, 0, x)', [0, 1], (x) => x*x/4, { guess: { u: 'x^2' } }],
   ['in a divisor', 'u(x) = 1 + int(1/u(s), s, 0, x)', [0, 8], (x) => sqrt(1 + 2 * x)],
   ['growing from a tiny seed', 'u(x) = 1e-12 + int(u(s)*(1 - u(s)), s, 0, x)', [0, 60], (x) => 1 / (1 + (1e12 - 1) * exp(-x))],
   ['in units far apart', ['p(x) = 1e12 + 1e24*int(q(s), s, 0, x)', 'q(x) = 1e-24*int(p(s), s, 0, x)'], [0, 3], { p: (x) => 1e12 * cosh(x), q: (x) => 1e-12 * sinh(x) }],
@@ -107,6 +111,16 @@ describe('refusals', () => testRefusals([
   ['a jump in data of the first kind', 'int(u(s), s, 0, x) = heaviside(x - 0.5)', [0, 1], 'no-unique-solution'],
   ['a slope that the kernel cannot make', 'int((x-s)*u(s), s, 0, x) = x', [0, 1], 'no-unique-solution'],
   ['dependent equations', ['u(x) + v(x) = int(u(s), s, 0, x)', '2*u(x) + 2*v(x) = 2*int(u(s), s, 0, x)'], [0, 1], 'no-unique-solution'],
+  ['a constant that the equation leaves free', 'x*u(x) = x^2/2 + int(u(s), s, 0, x)', [0, 1], 'no-unique-solution'],
+  ['the same in an equation of the first kind', 'int((x-2*s)*u(s), s, 0, x) = -x^3/6', [0, 1], 'no-unique-solution'],
+  ['a pole where the leading factor vanishes', '(x-0.5)*u(x) = 1 - int(u(s), s, 0, x)', [0, 1], 'blow-up', 0.5],
   ['a solution that overflows', 'u(x) = 1 + 1000*int(u(s), s, 0, x)', [0, 1], 'not-finite'],
   ['an instability that a wide panel would damp', 'u(x) = 1 + 1e-9 + 200*int(u(s) - 1, s, 0, x)', [0, 1], 'not-converged'],
 ]));
+
+test.each([
+  ['trivial-solution', 'u(x) = int(sqrt(u(s)), s, 0, x)'],
+  ['singular-point', '(x-0.4)*u(x) = -0.4 - x/2 + 1.5*int(u(s), s, 0, x)'],
+])('warns that there may be other solutions: %s', (code, equation) => {
+  expect(attempt({ equation, domain: [0, 1] }).warnings).toMatchObject([{ code }]);
+});

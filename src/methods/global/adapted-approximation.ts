@@ -1,4 +1,3 @@
-import type { Warning } from '../method.js';
 import type { Diagnosis } from './diagnosis.js';
 import type { DiscreteSolution } from './discrete-solution.js';
 import { GridApproximation, localPoint } from './grid-approximation.js';
@@ -11,17 +10,6 @@ export class AdaptedApproximation extends GridApproximation {
   ) {
     const { grid } = solution.state;
     super(solution, { panels: grid.cells.length, nodes: grid.count });
-  }
-
-  get warnings(): Warning[] {
-    const { form, values } = this.solution.state;
-    if (form.linear || values.some((value) => value !== 0)) return [];
-    return [
-      {
-        code: 'trivial-solution',
-        detail: 'The solution found is 0. A nonlinear equation may have others: give a guess near one.',
-      },
-    ];
   }
 
   override get magnitudes(): readonly number[] {

@@ -1,4 +1,5 @@
 import { gaussJacobi, gaussLegendre, type Rule } from '../../numerics/gauss.js';
+import { orthonormalValues } from '../../numerics/orthonormal.js';
 
 const SLOW_DECAY = 0.05;
 /** The rounding of the check itself, for each node. */
@@ -23,20 +24,9 @@ export class CheckedRule {
     const size = (this.size = nodes.length);
     this.nodes = nodes;
     this.weights = weights.map((weight, i) => weight / nodes[i] ** exponent);
-    this.probes = new Float64Array(4 * size);
-    const total = weights.reduce((sum, weight) => sum + weight, 0);
-    const mean = (value: (i: number) => number): number => weights.reduce((sum, w, i) => sum + w * value(i), 0) / total;
     const degrees = [(size >> 1) - 1, size >> 1, size - 2, size - 1];
-    let previous: Float64Array = new Float64Array(size);
-    let current: Float64Array = new Float64Array(size).fill(1);
-    for (let degree = 1, norm = 0; degree < size; degree++) {
-      const centre = mean((i) => nodes[i] * current[i] ** 2);
-      const next = current.map((value, i) => (nodes[i] - centre) * value - norm * previous[i]);
-      norm = Math.sqrt(mean((i) => next[i] ** 2));
-      [previous, current] = [current, next.map((value) => value / norm)];
-      const slot = degrees.indexOf(degree);
-      if (slot >= 0) for (let i = 0; i < size; i++) this.probes[4 * i + slot] = current[i];
-    }
+    const rows = orthonormalValues(rule);
+    this.probes = new Float64Array(4 * size).map((_, k) => rows[degrees[k & 3] * size + (k >> 2)]);
   }
 
   /** Writes what `Verdict` describes, for the sum of `values` times `weights`. */

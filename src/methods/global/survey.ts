@@ -1,21 +1,10 @@
-import {
-  constant,
-  dependsOn,
-  DEVIATION,
-  holds,
-  LAG,
-  mul,
-  S,
-  SHARP,
-  sub,
-  X,
-  type Expr,
-} from '../../language/expression.js';
+import { constant, LAG, mul, S, SHARP, sub, X, type Expr } from '../../language/expression.js';
 import { landmarks, zeros } from '../../language/landmarks.js';
 import type { Operator } from '../../language/operators.js';
 import { valueOf } from '../../language/program.js';
 import { ascending } from '../../language/survey.js';
-import { collect, fieldsIn, same, substitute } from '../../language/traverse.js';
+import { collect } from '../../language/traverse.js';
+import { addCarriersOfTerm, carriersOutside } from '../../problem/carriers.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { KernelFeatures } from './kernel-features.js';
 import type { TermModel } from './term.js';
@@ -51,27 +40,6 @@ const BRANCHING = new Set<Operator>([
 ]);
 const MOST_LAYERS = 24;
 const NARROW_PEAK = 1 / 50;
-
-/** The known functions of X at whose values the equation at X feels a break of the solution as a break of its own. */
-function carriers(equations: readonly Expr[], terms: readonly TermModel[]): Expr[] {
-  const found: Expr[] = [];
-  const keep = (carrier: Expr): void => {
-    if (dependsOn(carrier, X) && !carrier.hasUnknown && !same(carrier, X)) found.push(carrier);
-  };
-  for (const equation of equations)
-    if (holds(equation, DEVIATION)) for (const { args } of fieldsIn([equation])) keep(args[0]);
-  for (const model of terms) {
-    const { range, body, lower, upper } = model.term;
-    if (range !== 'variable' && !holds(body, DEVIATION)) continue;
-    for (const limit of [lower, upper]) {
-      keep(limit);
-      for (const { args } of model.references) {
-        if (!same(args[0], S)) keep(substitute(substitute(args[0], LAG, sub(X, S)), S, limit));
-      }
-    }
-  }
-  return found;
-}
 
 function addDistinct(points: number[], point: number, length: number): boolean {
   const isNew = point > 0 && point < length && points.every((other) => Math.abs(other - point) > 1e-13 * length);
@@ -148,7 +116,8 @@ export function surveyDomain(form: NormalForm, equations: readonly Expr[], terms
     for (const anchor of anchors.slice(0, MOST_LAYERS)) cuts.push(...features.crossings(anchor).cuts);
     reach = Math.min(reach, 8 * features.peakWidth);
   }
-  const through = carriers(equations, terms);
+  const through = carriersOutside(equations);
+  for (const { term } of terms) addCarriersOfTerm(through, term);
   if (through.length + curves.length > 0) propagate(anchors, through, curves, length);
   const singular = singularAnchors(form, parts, anchors);
   return { anchors: anchors.length > 2 ? ascending(anchors) : anchors, cuts: ascending(cuts), reach, singular };

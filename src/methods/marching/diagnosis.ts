@@ -44,7 +44,7 @@ function atOpening(stepper: Stepper, objection: Objection, where: string, at: nu
   if (objection === 'explosive') {
     return new Failure(
       'no-unique-solution',
-      `At ${where} the integral outweighs the unknown on every scale, so the solution is unbounded or not unique.`,
+      `At ${where} the integral weighs at least as much as the unknown on every scale, so the solution is unbounded or not unique. Check the factor of the integral, or start the domain past that point.`,
     );
   }
   if (objection === 'inaccurate') {
@@ -70,7 +70,12 @@ export function diagnose(stepper: Stepper, place: Place, objection: Objection): 
   }
   const growing =
     past.panels.length && !place.opensSegment ? entry.findIndex((_, field) => growsWithoutBound(stepper, field)) : -1;
-  if (growing >= 0 && !place.closesSegment && stepper.newton.noise[growing] > DROWNED * Math.abs(entry[growing])) {
+  if (
+    growing >= 0 &&
+    task.model.firstKind &&
+    !place.closesSegment &&
+    stepper.newton.noise[growing] > DROWNED * Math.abs(entry[growing])
+  ) {
     const advice = 'Differentiate an equation of the first kind until its kernel no longer vanishes on the diagonal.';
     return new Failure('not-converged', `From ${where} on, rounding drowns the solution. ${advice}`, { at });
   }

@@ -5,6 +5,7 @@ import type { Jacobian } from './jacobian.js';
 
 /** A kernel of mass 1, as in renewal equations, has the gain 1 on every wide panel. */
 const EXPLOSIVE_GAIN = 1 + 1e-6;
+const SUSTAINING_GAIN = 1 - 1e-6;
 
 /**
  * How strongly the integrals feed the solution back within a quarter of a panel. Radau collocation damps whatever it
@@ -13,8 +14,9 @@ const EXPLOSIVE_GAIN = 1 + 1e-6;
 export class Feedback {
   /** The spectral radius of the loop gain. Well below 1, the equation's own time scales are longer than the panel. */
   strength = 0;
-  /** Whether some mode grows too fast for the panel to follow. */
-  explosive = false;
+
+  /** Of a gain with one or two rows, the largest real part of its eigenvalues. */
+  private rightmost = 0;
   private readonly gain: Float64Array;
   private readonly factors: Float64Array;
   private readonly column: Float64Array;
@@ -27,10 +29,19 @@ export class Feedback {
     this.pivots = new Int32Array(count);
   }
 
+  /** Whether some mode grows too fast for the panel to follow. */
+  get explosive(): boolean {
+    return this.exceeds(EXPLOSIVE_GAIN);
+  }
+
+  /** Whether the integrals can keep some mode going with no forcing. */
+  get sustaining(): boolean {
+    return this.exceeds(SUSTAINING_GAIN);
+  }
+
   measure({ pointwise, whole }: Jacobian): void {
     const { count, gain, factors, column } = this;
-    this.strength = 0;
-    this.explosive = false;
+    this.strength = this.rightmost = 0;
     if (count === 1) {
       if (pointwise[0] !== 0) this.record(1 - whole[0] / pointwise[0], 0);
       return;
@@ -44,12 +55,12 @@ export class Feedback {
       for (let a = 0; a < count; a++) gain[a * count + b] = column[a];
     }
     if (count === 2) this.recordPair((gain[0] + gain[3]) / 2, gain[0] * gain[3] - gain[1] * gain[2]);
-    else this.recordMany();
+    else this.strength = spectralRadius(gain, count);
   }
 
   private record(re: number, im: number): void {
     this.strength = Math.max(this.strength, Math.sqrt(re * re + im * im));
-    this.explosive ||= re > EXPLOSIVE_GAIN;
+    this.rightmost = Math.max(this.rightmost, re);
   }
 
   private recordPair(mean: number, determinant: number): void {
@@ -61,9 +72,8 @@ export class Feedback {
     this.record(determinant / larger || 0, 0);
   }
 
-  private recordMany(): void {
+  private exceeds(line: number): boolean {
     const { count, gain } = this;
-    this.strength = spectralRadius(gain, count);
-    this.explosive = this.strength > 0.8 && countEigenvaluesRightOf(EXPLOSIVE_GAIN, gain, count) > 0;
+    return count <= 2 ? this.rightmost > line : this.strength > 0.8 && countEigenvaluesRightOf(line, gain, count) > 0;
   }
 }

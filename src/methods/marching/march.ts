@@ -2,8 +2,9 @@ import { Failure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
 import { Cursor } from './cursor.js';
 import { diagnose, growsWithoutBound, type Objection } from './diagnosis.js';
-import { acrossJoint, endValue, instantValue, limitFromRight, type JointValue } from './joint-value.js';
-import { narrowed, type Panel, type PanelList, type Place } from './panel.js';
+import { type JointValue } from './joint-value.js';
+import { INSTANT_OCTAVES, Joints } from './joints.js';
+import { type Panel, type PanelList, type Place } from './panel.js';
 import { Stepper, type Effort, type Hint } from './stepper.js';
 import { hidesSwitch } from './switches.js';
 import type { Task } from './task.js';
@@ -28,8 +29,7 @@ export interface Trail {
 const BYTES_PER_PANEL = 400;
 /** A higher degree gains little on a rough panel, so a finer march must beat the coarser one there by this factor. */
 const ROUGH_GAIN = 16;
-/** Where the equations say nothing at an instant, a panel this many times halved stands for it. */
-const INSTANT_OCTAVES = 40;
+
 const LARGEST_VALUE = 1e300;
 const LARGEST_DEBT = 1e-3;
 /** Direct sums place their points by X itself, which tells panels apart down to this share of it. */
@@ -38,7 +38,7 @@ const DIRECT_RESOLUTION = 2 ** -44;
 /** One pass over the domain, on panels that adapt to the solution. A coarser pass, if given, proposes them. */
 export class March {
   private readonly stepper: Stepper;
-  private readonly joints = new Map<number, JointValue>();
+  private readonly joints: Joints;
   private readonly typical: Float64Array[] = [];
   private readonly debts: { from: number; error: number }[] = [];
   private readonly magnitudes: number[];
@@ -57,6 +57,7 @@ export class March {
     private readonly guide?: Trail,
   ) {
     this.stepper = new Stepper(task, effort);
+    this.joints = new Joints(this.stepper);
     this.magnitudes = task.form.fields.map(() => 0);
     this.singularPeaks = task.form.fields.map(() => 0);
   }
@@ -65,13 +66,10 @@ export class March {
     const { task, stepper } = this;
     if (this.guide) stepper.assessment.expected.set(this.guide.expected);
     const resolution = task.memories.includes(undefined) ? DIRECT_RESOLUTION : 0;
-    task.schedule.segments.forEach((segment, index) => {
-      this.crossSegment(new Cursor(segment, task.length, task.schedule.cuts, resolution), index);
-      if (task.wants(segment.to)) this.joints.set(index + 1, this.limitFromLeft());
-    });
-    const { place } = stepper.past.panels[stepper.past.panels.length - 1];
-    if (task.wants(task.length) && (task.model.mayJump || place.share < 1e-9)) {
-      this.settleJoint({ ...place, anchor: task.length, offset: 0 }, task.joints.length - 1, true);
+    const { segments, cuts } = task.schedule;
+    for (let index = 0; index < segments.length; index++) {
+      this.crossSegment(new Cursor(segments[index], task.length, cuts, resolution), index);
+      this.joints.leave(stepper.past.panels[stepper.past.panels.length - 1].place, index + 1);
     }
     const magnitudes = this.magnitudes.map((largest, field) =>
       this.singularPeaks[field] > largest ? Infinity : largest,
@@ -79,7 +77,7 @@ export class March {
     return {
       effort: this.effort,
       past: stepper.past,
-      joints: this.joints,
+      joints: this.joints.values,
       typical: this.typical,
       expected: stepper.assessment.expected,
       debts: this.debts,
@@ -92,13 +90,14 @@ export class March {
     const { stepper } = this;
     const { assessment } = stepper;
     if (this.guide) assessment.typical.set(this.guide.typical[index]);
-    let wantsLimit = this.enter(cursor.propose(), index);
-    let [optimistic, singularStart] = [true, false];
+    let wantsLimit = this.joints.enter(cursor.propose(), index);
+    let optimistic = true;
+    let singularStart = false;
     while (!cursor.done) {
       const first = this.follow(cursor);
       const place = this.search(cursor, first);
       if (place.opensSegment) this.typical.push(assessment.typical.slice());
-      if (wantsLimit) this.takeLimit(cursor, place, index);
+      if (wantsLimit && !this.joints.takeLimit(place, index)) this.attempt(cursor, place, true);
       wantsLimit = false;
       const panel = this.accept(place);
       if (place.opensSegment) singularStart = panel.rough;
@@ -113,58 +112,6 @@ export class March {
       if (!this.guide || this.guide.past.panels[this.nextGuide].place.closesSegment) cursor.tryFinishing();
     }
     if (this.guide) this.nextGuide++;
-  }
-
-  /**
-   * Finds the value at the segment's start. A first panel that does not begin there has stepped over a layer.
-   * True if that value is wanted and must be found as a limit.
-   */
-  private enter(place: Place, index: number): boolean {
-    const { stepper } = this;
-    const { mayJump } = this.task.model;
-    const wanted = this.task.wants(place.anchor);
-    const exact = wanted || !mayJump || this.task.schedule.neutral ? this.settleJoint(place, index, wanted) : false;
-    const solved =
-      (mayJump ? instantValue(stepper, place, true) !== undefined : exact) ||
-      stepper.solve(narrowed(place, INSTANT_OCTAVES), undefined, true) === 'solved';
-    stepper.assessment.startFrom(solved ? stepper.newton.noise : undefined);
-    return wanted && !exact;
-  }
-
-  /** Solves the equations at a joint, if they can be solved at an instant, and keeps the value if it is wanted. */
-  private settleJoint(place: Place, index: number, wanted: boolean): boolean {
-    const left = this.joints.get(index);
-    const instant = instantValue(this.stepper, place, false);
-    if (instant && this.task.schedule.neutral) this.stepper.system.reader.keepJoint(place.anchor, instant.values);
-    if (!wanted || !instant) return instant !== undefined;
-    // The error of a panel that was graded down to nothing does not reach the integrals.
-    const reaches = (this.stepper.past.panels.at(-1)?.place.share ?? 0) > 1e-9;
-    this.joints.set(index, {
-      values: instant.values.map((value, field) => (!left || Number.isFinite(left.values[field]) ? value : Infinity)),
-      errors: instant.errors.map((error, field) => error + (left && reaches ? left.errors[field] : 0)),
-    });
-    return true;
-  }
-
-  private takeLimit(cursor: Cursor, place: Place, index: number): void {
-    const { assessment } = this.stepper;
-    const resolved = assessment.relativeError <= this.effort.tolerance;
-    const right = resolved ? endValue(this.stepper, 0) : limitFromRight(this.stepper, place);
-    const left = this.joints.get(index);
-    this.joints.set(index, left ? acrossJoint(left, right) : right);
-    if (!resolved) this.attempt(cursor, place, true);
-  }
-
-  private limitFromLeft(): JointValue {
-    const { stepper } = this;
-    const { errors } = endValue(stepper, 1);
-    const unresolved = stepper.assessment.strain > 1;
-    return {
-      values: stepper.entry.map((value, field) =>
-        unresolved && growsWithoutBound(stepper, field) ? value * Infinity : value,
-      ),
-      errors,
-    };
   }
 
   /** The first panel to try: the guide's, where one of those starts. */
@@ -240,11 +187,17 @@ export class March {
         ? (guide.strain * (this.guide as Trail).effort.tolerance) / ROUGH_GAIN
         : Infinity;
     stepper.judge(place, Math.min(this.effort.tolerance, Math.max(beaten, 1e-17)), this.influence);
-    if (stepper.feedback.explosive) return 'explosive';
+    if (stepper.feedback.explosive && !this.branchesAsGuessed(place)) return 'explosive';
     if (stepper.hasRunAway()) return 'diverged';
     if (!(stepper.assessment.strain <= 1)) return 'inaccurate';
     const watched = this.task.model.switchOutputs.length > 0 && place.share > 1e-9;
     return watched && hidesSwitch(stepper.system, stepper.newton.noise) ? 'inaccurate' : undefined;
+  }
+
+  /** Feedback that is strong on every scale marks a start with several solutions, among which a guess chooses. */
+  private branchesAsGuessed({ anchor, opensSegment, level }: Place): boolean {
+    const { linear, fields } = this.task.form;
+    return anchor === 0 && opensSegment && level >= INSTANT_OCTAVES && !linear && fields.some(({ guess }) => guess);
   }
 
   private hint(cursor: Cursor, place: Place, panel: Panel): Hint | undefined {

@@ -10,6 +10,7 @@ import { isProduct } from './model.js';
 import { MarchedSolution } from './solution.js';
 import type { Effort } from './stepper.js';
 import { Task } from './task.js';
+import { withoutTempering } from './tempering.js';
 
 /** The first companion aims this far below the tolerance, and the answer this far below its companion. */
 const FIRST_AIM = 1 / 2;
@@ -88,5 +89,6 @@ function declines(problem: Problem): string | undefined {
 export const marchingCollocation: Method = {
   name: 'marching-collocation',
   declines,
-  plan: (problem, goal) => new MarchingScheme(new Task(reduceFirstKind(problem.compactForm), goal), goal),
+  plan: (problem, goal) =>
+    new MarchingScheme(new Task(withoutTempering(reduceFirstKind(problem.compactForm)), goal), goal),
 };

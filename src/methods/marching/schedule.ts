@@ -1,9 +1,10 @@
 import { affine } from '../../language/algebra.js';
-import { constant, dependsOn, DEVIATION, holds, LAG, S, sub, X, ZERO, type Expr } from '../../language/expression.js';
+import { constant, dependsOn, LAG, S, sub, X, ZERO, type Expr } from '../../language/expression.js';
 import { landmarks, zeros, type Landmarks } from '../../language/landmarks.js';
 import { valueOf } from '../../language/program.js';
-import { collect, fieldsIn, rewrite, same, substitute } from '../../language/traverse.js';
+import { collect, rewrite, substitute } from '../../language/traverse.js';
 import { firstFrom } from '../../numerics/arrays.js';
+import { addCarriersOfTerm, carriersOutside } from '../../problem/carriers.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Segment } from './panel.js';
 
@@ -25,6 +26,8 @@ const MOST_GENERATIONS = 24;
 /** An integral turns a pulse into a step, which cannot hide, or else into a far lower pulse. */
 const PULSE_GENERATIONS = 3;
 const MOST_PROPAGATED = 20_000;
+/** A kernel with more kinks than this holds samples. */
+const MOST_KINKS = 8;
 const MOST_ROOT_SEARCHES = 400;
 
 /** Whether two places differ by no more than the rounding of the sums that led to them. */
@@ -39,20 +42,11 @@ interface Echoes {
 
 /** The formulas of X that say which earlier point is felt sharply at X: delays, limits and the kernels' own kinks. */
 function echoes(form: NormalForm, length: number): Echoes {
-  const formulas: Expr[] = [];
-  const keep = (formula: Expr): void => {
-    if (!formula.hasUnknown && dependsOn(formula, X) && !same(formula, X)) formulas.push(formula);
-  };
-  for (const equation of form.equations)
-    if (holds(equation, DEVIATION)) for (const { args } of fieldsIn([equation])) keep(args[0]);
+  const formulas = carriersOutside(form.equations);
   const neutral = formulas.length > 0;
-  for (const { body, lower, upper, range } of form.terms) {
-    const kinks = landmarks([body], LAG, 0, length).breakpoints;
-    if (range === 'volterra' && !holds(body, DEVIATION) && kinks.length === 0) continue;
-    const edges = [lower, upper, ...(kinks.length <= 8 ? kinks.map((lag) => sub(X, constant(lag))) : [])];
-    for (const { args } of fieldsIn([body])) {
-      for (const edge of edges) keep(substitute(substitute(args[0], LAG, sub(X, S)), S, edge));
-    }
+  for (const term of form.terms) {
+    const lags = landmarks([term.body], LAG, 0, length).breakpoints;
+    addCarriersOfTerm(formulas, term, lags.length <= MOST_KINKS ? lags.map((lag) => sub(X, constant(lag))) : []);
   }
   return { formulas, neutral };
 }

@@ -1,6 +1,7 @@
 import { allocate } from '../../../numerics/arena.js';
 import { gaussJacobi, gaussLegendre, type Rule } from '../../../numerics/gauss.js';
 import { legendreTransform } from '../../../numerics/legendre.js';
+import { orthonormalValues } from '../../../numerics/orthonormal.js';
 import type { DiagonalBehaviour } from '../../../problem/normal-form.js';
 import type { Accuracy } from './memory.js';
 
@@ -41,23 +42,12 @@ const jacobiTransforms = new WeakMap<Rule, Float64Array>();
 function orthonormalTransform(rule: Rule): Float64Array {
   let transform = jacobiTransforms.get(rule);
   if (transform) return transform;
-  const { nodes } = rule;
-  const total = rule.weights.reduce((sum, weight) => sum + weight, 0);
-  const weights = rule.weights.map((weight) => weight / total);
-  transform = new Float64Array(nodes.length ** 2);
-  let previous = nodes.map(() => 0);
-  let current = nodes.map(() => 1);
-  let norm = 0;
-  for (let k = 0; k < nodes.length; k++) {
-    transform.set(
-      current.map((value, q) => Math.sqrt(2 * k + 1) * value * weights[q]),
-      k * nodes.length,
-    );
-    const centre = current.reduce((sum, value, q) => sum + weights[q] * nodes[q] * value * value, 0);
-    const next = current.map((value, q) => (nodes[q] - centre) * value - norm * previous[q]);
-    norm = Math.sqrt(next.reduce((sum, value, q) => sum + weights[q] * value * value, 0));
-    [previous, current] = [current, next.map((value) => value / norm)];
-  }
+  const { weights } = rule;
+  const total = weights.reduce((sum, weight) => sum + weight, 0);
+  const n = weights.length;
+  transform = orthonormalValues(rule).map(
+    (value, k) => (Math.sqrt(2 * Math.floor(k / n) + 1) * value * weights[k % n]) / total,
+  );
   jacobiTransforms.set(rule, transform);
   return transform;
 }

@@ -1,0 +1,40 @@
+import { partial } from '../language/differentiate.js';
+import { ONE, X } from '../language/expression.js';
+import { zeros } from '../language/landmarks.js';
+import type { Approximation, Warning } from '../methods/method.js';
+import { fieldAt } from '../problem/derivative-fields.js';
+import type { NormalForm } from '../problem/normal-form.js';
+import type { Problem } from '../problem/problem.js';
+import { initialJumpWarnings } from './initial-jump.js';
+
+const TRIVIAL: Warning = {
+  code: 'trivial-solution',
+  detail: 'The solution found is 0. A nonlinear equation may have others: give a guess near one.',
+};
+
+/** Where the factor of a linear equation's highest derivative vanishes, rougher solutions may branch off. */
+function vanishingFactorWarnings({
+  equations,
+  fields,
+  unknownCount,
+  length,
+  origin,
+  direction,
+}: NormalForm): Warning[] {
+  const top = fields.findIndex(({ link }) => !link);
+  const factor = unknownCount === 1 && length < Infinity ? partial(equations[0], fieldAt(top, X)) : ONE;
+  const root = factor.free ? zeros(factor, X, 0, length).find((x) => x > 0 && x < length) : undefined;
+  if (root === undefined) return [];
+  const detail =
+    `The factor of ${fields[top].name} vanishes at ${Number((origin + direction * root).toPrecision(6))}. ` +
+    'The equation may have other solutions, which are less smooth there.';
+  return [{ code: 'singular-point', detail }];
+}
+
+/** What a caller should know of a solution, whichever method found it. */
+export function solutionWarnings({ formInUse: form }: Problem, solution: Approximation): Warning[] {
+  if (!form) return [];
+  const jumps = initialJumpWarnings(form, solution);
+  if (form.linear) return jumps.concat(vanishingFactorWarnings(form));
+  return solution.magnitudes.every((magnitude) => magnitude === 0) ? [TRIVIAL] : jumps;
+}
