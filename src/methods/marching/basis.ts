@@ -1,7 +1,9 @@
 import { gaussRadau } from '../../numerics/gauss.js';
 import type { Address, Kernel } from '../../numerics/kernel/workspace.js';
 import { legendreTransform, legendreValues } from '../../numerics/legendre.js';
-import { padded, tableSpace } from './kernel-space.js';
+import { MOST_NODES, padded, tableSpace } from './kernel-space.js';
+
+const earlierValues = new Float64Array(2 * MOST_NODES);
 
 /**
  * Polynomials on a panel, by their values at the Radau nodes. With the right end among the nodes, collocation damps
@@ -49,6 +51,30 @@ export class Basis {
     const { size, scratch } = this;
     legendreValues(t, size, scratch);
     for (let k = 0; k < size; k++) moments[offset + k] += weight * scratch[k];
+  }
+
+  /** The same for many points, at a fraction of the cost, since their recurrences do not wait for each other. It overwrites the weights. */
+  addAllMoments(
+    points: Float64Array,
+    weights: Float64Array,
+    count: number,
+    moments: Float64Array,
+    offset: number,
+  ): void {
+    const before = earlierValues;
+    for (let q = 0; q < count; q++) before[q] = 0;
+    for (let k = 0; k < this.size; k++) {
+      const rise = (2 * k + 1) / (k + 1);
+      const fall = k / (k + 1);
+      let total = 0;
+      for (let q = 0; q < count; q++) {
+        const value = weights[q];
+        total += value;
+        weights[q] = rise * (2 * points[q] - 1) * value - fall * before[q];
+        before[q] = value;
+      }
+      moments[offset + k] += total;
+    }
   }
 
   /** Turns a functional's values on the Legendre polynomials into its weights on the nodes, in place. */

@@ -22,6 +22,8 @@ export class Jacobian {
   /** The model's `densityByLeaf`, as they were when the matrix was assembled. */
   private readonly densitySlopes: Float64Array;
   private readonly order: number;
+  /** The system's version when the factors were made, if they are regular. */
+  private version = -1;
 
   constructor(private readonly system: PanelSystem) {
     const { fieldCount, deviations } = system.model;
@@ -47,6 +49,7 @@ export class Jacobian {
   refresh(): boolean {
     const { model, instant } = this.system;
     const { size } = this.system.basis;
+    if (model.constantSlopes && this.version === this.system.version) return true;
     this.matrix.fill(0);
     for (let k = 0; k < model.densityByLeaf.length; k++) {
       const { values } = model.densityByLeaf[k];
@@ -58,7 +61,9 @@ export class Jacobian {
     if (!instant) for (const { of, by, values } of model.residualByTerm) this.addTerm(of, by, values);
     this.sumRows(this.whole);
     if (model.fieldCount > 1) this.equilibrate();
-    return this.system.space.kernel.luFactor(this.matrix.byteOffset, this.order, this.pivots) !== 0;
+    const regular = this.system.space.kernel.luFactor(this.matrix.byteOffset, this.order, this.pivots) !== 0;
+    this.version = regular ? this.system.version : -1;
+    return regular;
   }
 
   /** The vector must lie in the system's `space`. */

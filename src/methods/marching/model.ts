@@ -81,6 +81,8 @@ export class Model {
   readonly densityOutputs: number[] = [];
   /** The outputs at whose zeros a formula of the unknowns jumps or kinks. */
   readonly switchOutputs: number[] = [];
+  /** Whether the Jacobian of a panel depends on nothing but the weights of its integrals. */
+  readonly constantSlopes: boolean;
   /** Whether some equation holds the fields only under integrals. */
   readonly firstKind: boolean;
   readonly densityByLeaf: readonly Slope[];
@@ -112,10 +114,13 @@ export class Model {
     leaves.push(...deviated);
     for (const level of form.linear ? [] : switchLevels(outputs, schedule.pastMarks))
       this.switchOutputs.push(outputs.push(level) - 1);
+    const firstSlope = outputs.length;
     const densityByLeaf = addPartials(outputs, this.densityOutputs, leaves);
     const residualByLeaf = addPartials(outputs, residuals, leaves);
     const residualByTerm = addPartials(outputs, residuals, terms);
 
+    this.constantSlopes =
+      deviated.length === 0 && outputs.every(({ kind }, k) => k < firstSlope || kind === 'constant');
     this.firstLeaf = 1 + distances.length;
     this.firstTerm = this.firstLeaf + leaves.length;
     const inputs = [X, ...distances, ...leaves, ...terms];

@@ -30,6 +30,8 @@ export class PanelSystem {
   readonly positions: Float64Array;
   /** Whether the nodes stand for one instant, at which the integrals keep their last values. */
   instant = false;
+  /** It changes whenever the weights of the integrals may have. */
+  version = 0;
   private atJoint = false;
   private readonly lastTerms: Float64Array;
   private readonly readsFields: boolean;
@@ -74,7 +76,7 @@ export class PanelSystem {
       this.setNode(size - 1, nodePoint(place, 1), to, -Math.max(clearance, place.width * Number.EPSILON));
     }
     this.begin(place, false);
-    for (const product of this.products) product?.prepare(place);
+    for (const product of this.products) if (!product?.prepare(place)) this.version++;
     if (this.readsFields) this.reader.update(this.values);
     for (const term of this.directTerms) term?.prepare(place);
   }
@@ -163,6 +165,7 @@ export class PanelSystem {
   }
 
   private begin(place: Place, instant: boolean): void {
+    if (instant !== this.instant) this.version++;
     this.instant = instant;
     this.atJoint = false;
     this.model.program.exactInputs = Number(instant);

@@ -15,6 +15,7 @@ export class ProductTerm {
   private readonly sums: Float64Array;
   private readonly kernel: Kernel;
   private loaded: Float64Array | undefined = undefined;
+  private loadedFactor = NaN;
   private lastRowSize = NaN;
 
   constructor(
@@ -33,14 +34,18 @@ export class ProductTerm {
     return Math.abs(this.memory.factor) * this.lastRowSize;
   }
 
-  prepare(place: Place): void {
+  /** True if the weights are those of the panel that was tried before. */
+  prepare(place: Place): boolean {
     const { memory, weights, size } = this;
     memory.prepare(place);
-    if (memory.weights === this.loaded) return;
+    const sameFactor = memory.factor === this.loadedFactor;
+    this.loadedFactor = memory.factor;
+    if (memory.weights === this.loaded) return sameFactor;
     weights.set((this.loaded = memory.weights));
     let total = 0;
     for (let j = size * (size - 1); j < size * size; j++) total += Math.abs(weights[j]);
     this.lastRowSize = total;
+    return false;
   }
 
   /** Writes the integral at the nodes. */

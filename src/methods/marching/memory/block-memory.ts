@@ -33,6 +33,7 @@ export class BlockMemory implements Memory, Integrand {
   size = 0;
   readonly points: Float64Array;
   readonly lags: Float64Array;
+  private readonly positions: Float64Array;
   private readonly program: Program;
   private readonly quadrature: LagQuadrature;
   private readonly roots: Block[] = [];
@@ -54,6 +55,7 @@ export class BlockMemory implements Memory, Integrand {
   ) {
     this.program = compile([kernel], [X, S, LAG], ruleSize(accuracy));
     [, this.points, this.lags] = this.program.inputs;
+    this.positions = allocate(ruleSize(accuracy));
     this.quadrature = new LagQuadrature(this, term.diagonal, accuracy);
     this.weights = this.known = allocate(accuracy.basis.size);
     this.actions = term.convolution ? new BoundedCache(CACHED_ACTIONS) : undefined;
@@ -95,8 +97,10 @@ export class BlockMemory implements Memory, Integrand {
   accept(values: Float64Array, weights: Float64Array): void {
     const { matrix, offset, lag, width } = this.target;
     for (let q = 0; q < weights.length; q++) {
-      this.accuracy.basis.addMoments(1 - (this.lags[q] - lag) / width, values[q] * weights[q], matrix, offset);
+      this.positions[q] = 1 - (this.lags[q] - lag) / width;
+      weights[q] *= values[q];
     }
+    this.accuracy.basis.addAllMoments(this.positions, weights, weights.length, matrix, offset);
   }
 
   private cached(key: string, compute: () => Action): Action {

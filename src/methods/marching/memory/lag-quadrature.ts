@@ -12,7 +12,7 @@ export interface Integrand {
   readonly lags: Float64Array;
   evaluate(): Float64Array;
   roundingError(point: number): number;
-  /** Receives each piece of the rule, while `points`, `lags` and the values are still that piece's. */
+  /** Receives each piece of the rule, while `points`, `lags` and the values are still that piece's. It may overwrite the weights. */
   accept(values: Float64Array, weights: Float64Array): void;
 }
 

@@ -37,9 +37,10 @@ export class PowerSum {
     const last = this.firstFast - 64 * perOctave;
     for (let rung = last; rung < this.firstFast; rung++) {
       const rate = 2 ** (rung / perOctave);
+      const weight = this.plain(rung);
       rates.forEach((node, l) => {
         const share = rates.reduce((all, other, j) => (j === l ? all : (all * (rate - other)) / (node - other)), 1);
-        slow[l] += this.plain(rung) * share;
+        slow[l] += weight * share;
       });
     }
     if (power < 0) slow[0] += this.plain(last) / Math.expm1((-power * Math.LN2) / perOctave);
