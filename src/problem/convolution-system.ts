@@ -31,6 +31,12 @@ export interface ConvolutionSystem {
   readonly convolutions: readonly Convolution[];
 }
 
+/** All its formulas in X: the equations, and then the densities. */
+export const formulasOf = ({ equations, convolutions }: ConvolutionSystem): Expr[] => [
+  ...equations,
+  ...convolutions.map(({ density }) => density),
+];
+
 /** The fields at X, as the inputs of a program. */
 export const fieldInputs = (system: ConvolutionSystem): Expr[] => system.equations.map((_, i) => unknown(i, 0, [X]));
 

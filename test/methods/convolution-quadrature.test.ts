@@ -116,10 +116,10 @@ describe('the estimate of a long run', () => {
   });
 
   it('counts the rounding that an unstable equation amplifies', () => {
-    // The constant is rounded alike in every run, and the solution of the rounded equation is off by exp(30 x) times that.
-    const equation = 'u(x) = 1/3 - 10*x + 30*int(u(s), s, 0, x)';
+    // The constant is rounded alike in every run, and the solution of the rounded equation is off by exp(25 x) times that.
+    const equation = 'u(x) = (1 - 25*x)/13 + 25*int(u(s), s, 0, x)';
     for (const steps of [64, 1024]) {
-      expectHonest(answerTo({ equation, domain: [0, 1], points: [1], ...by({ order: 4, steps }) }), () => 1 / 3);
+      expectHonest(answerTo({ equation, domain: [0, 1], points: [1], ...by({ order: 4, steps }) }), () => 1 / 13);
     }
   });
 });

@@ -1,6 +1,4 @@
 import { Failure, fieldFailure } from '../../failure.js';
-import { X } from '../../language/expression.js';
-import { landmarks } from '../../language/landmarks.js';
 import { same } from '../../language/traverse.js';
 import { toInner } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';
@@ -9,7 +7,7 @@ import { canBeKernel, NO_TRANSFORM, QuadratureKernel } from './kernel.js';
 import { DEFAULT_ORDER, givenBasis, unstableWeights, type QuadratureOptions } from './ladder.js';
 import { closure, expansionWith, powersOf, union } from '../start-powers.js';
 import { chooseBasis } from './start-basis.js';
-import { featureSteps } from '../equal-steps/feature-steps.js';
+import { featuresOf } from '../equal-steps/features.js';
 import { sternest, witnessSteps } from '../equal-steps/judges.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { solveCorrected, type HalfLineSetup } from './half-line-system.js';
@@ -66,11 +64,10 @@ class HalfLineLadder implements Scheme {
     if (!this.settling.settles)
       throw new Failure('unsupported-equation', 'On a half line the forcing must tend to a limit.');
     const first = 2 ** Math.ceil(Math.log2(Math.max(8 * this.symbol.scale, this.settling.reach(1e-3))));
-    const marks = landmarks([equation.forcing], X, 0, first);
-    this.hasBreakpoints = marks.breakpoints.length > 0;
+    const features = featuresOf([equation.forcing], first);
+    this.hasBreakpoints = features.breakpoints.length > 0;
     const varying = this.settling.reach(0.3) || Infinity;
-    this.roughStep =
-      2 ** Math.floor(Math.log2(Math.min(this.symbol.scale / 4, varying / 4, first / featureSteps(marks, first))));
+    this.roughStep = 2 ** Math.floor(Math.log2(Math.min(this.symbol.scale / 4, varying / 4, first / features.steps)));
     this.cutoff = options.cutoff === undefined ? first : options.cutoff - form.origin;
     for (;;) {
       const { errorAt, share } = this.judgeCutoff();

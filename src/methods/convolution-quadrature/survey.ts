@@ -1,7 +1,6 @@
-import { X } from '../../language/expression.js';
-import { landmarks } from '../../language/landmarks.js';
 import { largestDifference, largestFinite } from '../../numerics/arrays.js';
-import { featureSteps } from '../equal-steps/feature-steps.js';
+import { formulasOf } from '../../problem/convolution-system.js';
+import { featuresOf, kinksWithSolution } from '../equal-steps/features.js';
 import { writeNegated } from './expansion.js';
 import { runScheme, solveStart, type Run, type Setup } from './run.js';
 import { chooseBasis } from './start-basis.js';
@@ -65,14 +64,12 @@ export function survey(setup: Setup): Survey {
     (run) => run?.fields.map((field) => frequencyOf(field, run.reached) / run.step) ?? [],
   );
   const phase = length * Math.max(0, ...frequencies);
-  const formulas = [...setup.system.equations, ...setup.system.convolutions.map(({ density }) => density)];
-  const marks = landmarks(formulas, X, 0, length);
-  const forFeatures = featureSteps(marks, length);
+  const features = featuresOf(formulasOf(setup.system), length);
   return {
     probe: runs[0] && runs[0].reached > STEPS ? runs[0] : undefined,
     densitySizes: setup.kernels.map((_, k) => Math.max(...bounded.map((run) => densitySize(run, k))) || Infinity),
     // The phase is off by about phase (h omega)^order at the end, which must stay below a radian.
-    resolvingSteps: (order) => Math.ceil(Math.max(forFeatures, phase * (2 * phase) ** (1 / order))),
-    hasBreakpoints: marks.breakpoints.length > 0,
+    resolvingSteps: (order) => Math.ceil(Math.max(features.steps, phase * (2 * phase) ** (1 / order))),
+    hasBreakpoints: features.breakpoints.length > 0 || kinksWithSolution(setup.system),
   };
 }

@@ -1,12 +1,17 @@
 import { X } from '../../language/expression.js';
-import { landmarks } from '../../language/landmarks.js';
 import { valueOf } from '../../language/program.js';
 import { same } from '../../language/traverse.js';
-import { convolutionSystem, holdsField, toInner, type ConvolutionSystem } from '../../problem/convolution-system.js';
+import {
+  convolutionSystem,
+  formulasOf,
+  holdsField,
+  toInner,
+  type ConvolutionSystem,
+} from '../../problem/convolution-system.js';
 import { kernelTransform } from '../../problem/kernel-transform.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Problem } from '../../problem/problem.js';
-import { featureSteps } from '../equal-steps/feature-steps.js';
+import { featuresOf, kinksWithSolution } from '../equal-steps/features.js';
 import type { Goal, Method, Scheme } from '../method.js';
 import { Amplification } from './amplification.js';
 import { ContourKernel } from './contour-kernel.js';
@@ -57,16 +62,16 @@ function start(form: NormalForm, formulas: Formulas): Pick<Setup, 'initial' | 'i
 }
 
 function demandsOf(system: ConvolutionSystem, length: number, points: Float64Array): Demands {
-  const marks = landmarks([...system.equations, ...system.convolutions.map(({ density }) => density)], X, 0, length);
+  const features = featuresOf(formulasOf(system), length);
   const fits = (places: Iterable<number>, steps: number): boolean => {
     for (const x of places) if (Math.abs((x / length) * steps - Math.round((x / length) * steps)) > 1e-13) return false;
     return true;
   };
   const grids = Array.from({ length: LARGEST_FITTED_GRID }, (_, i) => i + 1);
-  let fewestSteps = grids.find((steps) => fits(points, steps) && fits(marks.breakpoints, steps)) ?? 1;
-  const needed = Math.max(FEWEST_STEPS, Math.min(featureSteps(marks, length), 2 ** 40));
+  let fewestSteps = grids.find((steps) => fits(points, steps) && fits(features.breakpoints, steps)) ?? 1;
+  const needed = Math.max(FEWEST_STEPS, Math.min(features.steps, 2 ** 40));
   while (fewestSteps < needed) fewestSteps *= 2;
-  const hasBreakpoints = marks.breakpoints.length > 0;
+  const hasBreakpoints = features.breakpoints.length > 0 || kinksWithSolution(system);
   const whole = system.convolutions.every(
     ({ diagonal }) => Number.isInteger(diagonal.exponent) && !diagonal.logarithmic,
   );

@@ -1,5 +1,5 @@
 import { affine } from '../../language/algebra.js';
-import { isCall, LAG, S, sub, X, Y, type Expr } from '../../language/expression.js';
+import { isCall, isSwitch, LAG, S, sub, X, Y, type Expr } from '../../language/expression.js';
 import { enclose } from '../../language/landmarks.js';
 import { compile } from '../../language/program.js';
 import { collect, contains } from '../../language/traverse.js';
@@ -21,10 +21,15 @@ const isPlain = (node: Expr): boolean =>
 
 /** The formula that is 0 where a function has its jump or its kink. */
 function switchOf(node: Expr): Expr | undefined {
-  if (node.kind !== 'call') return undefined;
-  if (node.head === 'min' || node.head === 'max') return sub(node.args[0], node.args[1]);
-  return ['abs', 'sign', 'heaviside'].includes(node.head) ? node.args[0] : undefined;
+  if (!isSwitch(node)) return undefined;
+  return node.args.length > 1 ? sub(node.args[0], node.args[1]) : node.args[0];
 }
+
+/** The formulas in the unknowns that are 0 where one of `formulas` jumps or kinks, as u - 1 is for max(u, 1). */
+export const solutionSwitches = (formulas: readonly Expr[]): Expr[] =>
+  collect(formulas, (node) => node.hasUnknown)
+    .flatMap((node) => switchOf(node) ?? [])
+    .filter((zero) => !contains(zero, ({ kind }) => kind === 'placeholder'));
 
 function cutAtSwitches(patches: readonly Patch[], nodes: readonly Expr[]): readonly Patch[] {
   const lines = nodes.flatMap((node) => {

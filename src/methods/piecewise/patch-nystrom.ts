@@ -8,8 +8,8 @@ import { companionAt } from '../companion.js';
 import type { Goal, Scheme } from '../method.js';
 import { Collocation, type Space } from './collocation.js';
 import { brief, requireCompatible, UNBALANCED_FORCING, type Misfit } from './compatibility.js';
-import type { Data } from './formulas.js';
-import { MassCheck } from './mass-check.js';
+import { Doubt } from './doubt.js';
+import { Sites, type Data } from './formulas.js';
 import { gradeToRim, GRADING, PatchSurvey } from './patch-refinement.js';
 import { PolygonSolution, Watch } from './polygon-solution.js';
 import type { PolygonTask } from './polygon-task.js';
@@ -53,10 +53,8 @@ export class PatchNystrom implements Scheme {
   private readonly form: SecondKindForm;
   private readonly area: number;
   private readonly watch: Watch;
+  private readonly doubt: Doubt;
   private last?: Level;
-  /** Between any two levels so far, relative to the solution. */
-  private largestChange = 0;
-  private masses?: MassCheck;
 
   /** Data count as compatible when they are so to within `leeway`, relative to the solution. */
   constructor(
@@ -70,6 +68,7 @@ export class PatchNystrom implements Scheme {
     this.form = task.floating ? withRowSums(form, mean) : form;
     this.edgePower = 2 + Math.min(0, ...form.terms.map((term) => task.kernel(term).singularity?.exponent ?? 0));
     this.watch = new Watch(goal.points, region, SENTINELS, region.rim());
+    this.doubt = new Doubt(task, Math.max(TIGHTEST, goal.tolerance / 1e4), goal.budget);
   }
 
   /** The order rises while it can, and the integrals gain accuracy, so that two levels share no error. */
@@ -128,8 +127,7 @@ export class PatchNystrom implements Scheme {
   private solveOn(patches: readonly Patch[], order: number, accuracy: number, budget: Budget): Level {
     const started = performance.now();
     const { task, goal, last, watch } = this;
-    const rule = patchRule(patches, order);
-    const { points, weights } = rule;
+    const { points, weights } = patchRule(patches, order);
     const quadrature = {
       patches,
       order,
@@ -161,29 +159,13 @@ export class PatchNystrom implements Scheme {
       Math.max(this.leeway * sizes[0], goal.absoluteTolerance),
     );
     const survey = new PatchSurvey(patches, order, collocation.densities, (patch) => this.influence(patch));
-    const doubt = last ? this.doubt(survey, rule, amplification, solution.change / Math.min(...sizes) || 0) : 0;
+    const evidence = { survey, nodes: new Sites(data, points), weights, unknowns: collocation.unknowns, amplification };
+    const doubt = last ? this.doubt.after({ ...evidence, change: solution.change / Math.min(...sizes) || 0 }) : 0;
     const doubts = sizes.map((size) => Math.max(solution.change, doubt * size));
     if (doubts.some((own) => own > solution.change)) solution.companion = companionAt(solution, doubts);
     for (const column of floors) column.forEach((error, i) => (column[i] = (error || 0) + spread + misfit));
     const outcome = { solution, survey, tailBefore: last?.survey.worst ?? 0, spoilt: spread / Math.min(...sizes) || 0 };
     return { patches, order, accuracy, ...outcome, milliseconds: performance.now() - started };
-  }
-
-  /**
-   * The relative error that two levels may share, when they do not resolve a pulse or a pole in a density. Gauss rules
-   * err by about the square of what the tails leave of its mass, unless that density is rounding and moves nothing.
-   */
-  private doubt(
-    { unresolved, peaked }: PatchSurvey,
-    rule: ReturnType<typeof patchRule>,
-    amplification: number,
-    change: number,
-  ): number {
-    this.largestChange = Math.max(this.largestChange, change);
-    const byTails = Math.min(unresolved ** 2, 100 * this.largestChange);
-    if (!peaked) return byTails;
-    this.masses ??= new MassCheck(this.task, Math.max(TIGHTEST, this.goal.tolerance / 1e4), this.goal.budget);
-    return Math.max(byTails, amplification * this.masses.missedBy(rule.points, rule.weights));
   }
 
   private trial(points: Float64Array): Float64Array {

@@ -27,13 +27,13 @@ function needsFinerHead(task: Task, width: number, depth: number, stiffness: num
   return depth < 24 && (stiffness > 0.01 || [task.data, ...task.kernels].some(({ cuts }) => cuts[0] < width / 2));
 }
 
-/** The discontinuous Galerkin solution for the convolutions, cell by cell. */
-export function solveMesh(task: Task, cells: Cells, depth = 0): Mesh {
+/** The discontinuous Galerkin solution for the convolutions, cell by cell. Each is moved by `push` times its size. */
+export function solveMesh(task: Task, cells: Cells, push: number, depth = 0): Mesh {
   const { count, width, order } = cells;
   const blocks = task.kernels.map((kernel) => kernelBlocks(kernel, cells, task.budget));
   const stiffness = Math.max(...blocks.map((own, k) => Math.abs(own[0][0][0]) * task.gains[k]));
   const finer = needsFinerHead(task, width, depth, stiffness)
-    ? solveMesh(task, { count: HEAD * RATIO, width: width / RATIO, order }, depth + 1)
+    ? solveMesh(task, { count: HEAD * RATIO, width: width / RATIO, order }, push, depth + 1)
     : undefined;
   const mesh: Mesh = {
     cells,
@@ -57,9 +57,15 @@ export function solveMesh(task: Task, cells: Cells, depth = 0): Mesh {
     own.flatMap((row, a) => row.map((weights, b) => ({ source: k * order + b, target: k * order + a, weights }))),
   );
   const history = new History(couplings, mesh.densities.flat(), mesh.terms.flat(), count);
+  const means = mesh.terms.map(([mean]) => mean);
+  const sizes = new Float64Array(means.length);
   for (let cell = 0; cell < count; cell++) {
     if (cell % 1024 === 0) task.budget.check(depth === 0 ? cell / count : undefined);
     history.gather(cell);
+    for (let k = 0; k < means.length; k++) {
+      sizes[k] = Math.max(sizes[k], Math.abs(means[k][cell]));
+      means[k][cell] += push * sizes[k];
+    }
     if (cell < first) solveHead(cell);
     else solveCell(cell);
   }

@@ -24,6 +24,7 @@ const cellOf = ({ cells }: Mesh, x: number): number => Math.min(cells.count - 1,
 export class SampledSolution implements Approximation {
   readonly magnitudes: number[];
   readonly options: Record<string, unknown>;
+  companion?: Approximation;
   private readonly rules: GradedRule[] = [];
   private readonly tables: Float64Array[] = [];
 

@@ -4,6 +4,7 @@ import { LAG, scale, sum, X, type Expr } from '../../language/expression.js';
 import { compile, valueOf } from '../../language/program.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
 import {
+  formulasOf,
   toOuter,
   withoutUnknowns,
   type Convolution,
@@ -88,10 +89,9 @@ function gainsAtStart(pointwise: Pointwise, guess: readonly number[], length: nu
 export function prepareTask(form: NormalForm, system: ConvolutionSystem, budget: Budget): Task {
   const pointwise = new Pointwise(system);
   const [known, feedback] = (pointwise.constantCoefficients && eliminateFields(system, pointwise)) || [[]];
-  const formulas = [...system.equations, ...system.convolutions.map(({ density }) => density)];
   const data: Integrands = {
     program: compile(known, [X], CAPACITY),
-    cuts: cutsOf(formulas, X, form.length),
+    cuts: cutsOf(formulasOf(system), X, form.length),
     origin: { depth: 100, exponent: 0 },
     notFinite: (x) => {
       const at = toOuter(form, x);

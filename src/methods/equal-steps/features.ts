@@ -1,0 +1,29 @@
+import { isSwitch, X, type Expr } from '../../language/expression.js';
+import { landmarks } from '../../language/landmarks.js';
+import { SampledFunction } from '../../language/sampled-function.js';
+import { contains } from '../../language/traverse.js';
+import { formulasOf, type ConvolutionSystem } from '../../problem/convolution-system.js';
+
+const kinks = (node: Expr): boolean => isSwitch(node) || (node.kind === 'data' && node.head instanceof SampledFunction);
+
+/** Whether a formula kinks where the solution takes some value, as max(u, 0) does. No grid can be fitted to that. */
+export const kinksWithSolution = (system: ConvolutionSystem): boolean =>
+  formulasOf(system).some((formula) => contains(formula, (node) => node.hasUnknown && kinks(node)));
+
+function narrowestGap(points: readonly number[]): number {
+  return points.reduce((least, point, i) => (i > 0 ? Math.min(least, point - points[i - 1]) : least), Infinity);
+}
+
+/** What some formulas in X ask of equal steps. */
+export interface Features {
+  /** Where they jump or kink. */
+  readonly breakpoints: readonly number[];
+  /** This many steps put a few nodes on each pulse or piece. Samples may crowd, so they count by number. */
+  readonly steps: number;
+}
+
+export function featuresOf(formulas: Expr[], length: number): Features {
+  const { breakpoints, cuts } = landmarks(formulas, X, 0, length);
+  const pieces = breakpoints.length > 64 ? breakpoints.length / 2 : (4 * length) / narrowestGap(breakpoints);
+  return { breakpoints, steps: Math.max(pieces, (4 * length) / narrowestGap(cuts)) };
+}
