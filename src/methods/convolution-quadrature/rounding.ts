@@ -13,7 +13,7 @@ import { stepEquations } from './march.js';
 const WEIGHED_NODES = [24, 64, 256, HEAD];
 
 /** Of the weights and the sources in each part of the domain. */
-const SAMPLES = 128;
+const SAMPLES = 64;
 
 /** Enough to stand out from the probe's own rounding. */
 const DISTURBANCE = 256;

@@ -51,11 +51,11 @@ export class FourierLevels implements Past {
     const longest = 2 * shapes[shapes.length - 1].block;
     const space = new FourierSpace(spectraLength(length, couplings.length + sources.length), longest, true);
     this.space = space;
-    this.levels = shapes.map(({ block, group }) => ({
+    this.levels = Array.from(shapes, ({ block, group }) => ({
       block,
       group,
-      weights: couplings.map(({ weights }) => weightSpectra(space, weights, block, group - 1)),
-      past: sources.map(() => Array.from({ length: group - 1 }, () => space.take(2 * block))),
+      weights: Array.from(couplings, ({ weights }) => weightSpectra(space, weights, block, group - 1)),
+      past: Array.from(sources, () => Array.from({ length: group - 1 }, () => space.take(2 * block))),
       work: space.take(2 * block),
     }));
   }

@@ -17,7 +17,8 @@ export class History {
     sums: readonly Float64Array[],
     private readonly length: number,
   ) {
-    this.links = couplings.map(({ source, target, weights }) => ({
+    // `map` gives another kind of array once it is compiled, which would throw away the compiled loops that read it.
+    this.links = Array.from(couplings, ({ source, target, weights }) => ({
       weights,
       values: sources[source],
       sums: sums[target],

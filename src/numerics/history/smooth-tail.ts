@@ -75,13 +75,13 @@ export class SmoothTail {
     const sizes = blockSizes(length);
     const workspace = new BorrowedWorkspace((NODES + 1) * NODES * (FARTHEST * sizes.length + MOST_TOP_BLOCKS + 24));
     this.workspace = workspace;
-    this.transfers = TRANSFERS.map((matrix) => {
+    this.transfers = Array.from(TRANSFERS, (matrix) => {
       const copy = workspace.take(matrix.length);
       copy.set(matrix);
       return copy.byteOffset;
     });
     [this.sums, this.leaf, this.inherited] = [LEAF, LEAF, NODES].map((count) => workspace.take(count));
-    this.levels = sizes.map((block, k) =>
+    this.levels = Array.from(sizes, (block, k) =>
       this.level(block, k + 1 < sizes.length ? FARTHEST : Math.ceil(length / block) - 1),
     );
   }
