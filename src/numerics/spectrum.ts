@@ -1,5 +1,4 @@
-// Rough facts about a small matrix's eigenvalues, in bounded time. ml-matrix's QR iteration has no bound, and never
-// ends on some badly scaled companion matrices.
+// Rough facts about a small matrix's eigenvalues, from products and solves alone. eigenvalues.ts finds them all.
 import { allocate } from './arena.js';
 import { luFactor, luSolve, multiply } from './dense.js';
 
