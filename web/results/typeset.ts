@@ -3,7 +3,7 @@ import { fill, h } from '../dom.js';
 
 /** Typesetting more than this would hold up the page. */
 const LONGEST_LATEX = 20_000;
-/** A formula is made smaller to fit, but no smaller than this share. Then it scrolls. */
+/** A formula is made smaller to fit, but no smaller than this share. Then it is broken into lines, or scrolls. */
 const SMALLEST = 0.7;
 
 /** Inline, since KaTeX never breaks the lines of a display. */
@@ -27,9 +27,10 @@ export class Typeset {
   }
 
   private fit(): void {
-    this.formula.style.fontSize = '';
-    const { clientWidth, scrollWidth } = this.element;
-    if (scrollWidth > clientWidth)
-      this.formula.style.fontSize = `${Math.max((0.98 * clientWidth) / scrollWidth, SMALLEST)}em`;
+    const { style } = this.formula;
+    const share = (): number => this.element.clientWidth / this.element.scrollWidth;
+    Object.assign(style, { fontSize: '', whiteSpace: 'nowrap' });
+    if (share() < SMALLEST) style.whiteSpace = '';
+    if (share() < 1) style.fontSize = `${Math.max(0.98 * share(), SMALLEST)}em`;
   }
 }
