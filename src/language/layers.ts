@@ -131,6 +131,9 @@ function cutPower(survey: Survey, expr: Call, product: Expr): void {
     cutNearZeros(survey, base, exponent.head);
   }
   if (exponent.kind === 'constant' && Math.abs(exponent.head) < STEEP_POWER) return;
+  // A mild power of something that vanishes is a singularity, and has its breakpoint.
+  const mild = exponent.free && magnitude(survey.range(exponent))[1] < STEEP_POWER;
+  if (mild && magnitude(survey.range(base))[0] === 0) return;
   cutExponential(survey, mul(exponent, call('log', call('abs', base))), product);
 }
 

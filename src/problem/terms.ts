@@ -1,5 +1,5 @@
 import { Failure } from '../failure.js';
-import { factors, productOf } from '../language/algebra.js';
+import { affine, factors, gather, productOf } from '../language/algebra.js';
 import {
   add,
   BINDER,
@@ -13,6 +13,7 @@ import {
   neg,
   placeholder,
   S,
+  scale,
   sub,
   sum,
   variable,
@@ -91,7 +92,26 @@ export class TermCollector {
     const body = this.withoutInnerIntegrals(expr.args[0]);
     const lower = this.withoutInnerIntegrals(expr.args[1]);
     const upper = this.withoutInnerIntegrals(expr.args[2]);
-    return this.fromSpan(alongArgument({ body: substitute(body, variable(expr.head.variable), S), lower, upper }));
+    const span = alongArgument({ body: substitute(body, variable(expr.head.variable), S), lower, upper });
+    return this.atSingularLimit(span) ?? this.fromSpan(span);
+  }
+
+  /** An integral that is singular at a delayed limit, as an inner field that is singular on the diagonal, read at that limit. */
+  private atSingularLimit({ body, lower, upper }: Span): Expr | undefined {
+    const line = lower.kind === 'constant' && upper.kind === 'call' ? affine(upper, [X]) : undefined;
+    if (
+      !line ||
+      !(line.slopes[0] > 0 && line.slopes[0] <= 1 && line.offset <= 0 && (lower.head as number) <= line.offset)
+    )
+      return undefined;
+    const moved = gather(substitute(body, X, scale(1 / line.slopes[0], sub(X, constant(line.offset)))));
+    const { exponent } = diagonalBehaviour(withLag(moved, LAG_VARIABLES, this.samples), [1], this.samples);
+    const past = exponent < 0 && line.offset < 0 ? this.inHistory(moved) : undefined;
+    if (exponent >= 0 || (line.offset < 0 && !past)) return undefined;
+    const history = past && knownIntegral(past, { body, lower, upper: X });
+    const field = this.fields.push({ name: 'an inner integral', history }) - 1;
+    this.definitions.push(sub(fieldAt(field, X), this.fromSpan({ body: moved, lower, upper: X })));
+    return fieldAt(field, upper);
   }
 
   private refuseNesting(): never {

@@ -78,14 +78,21 @@ function choosePoints(request: Request, problem: Problem, budget: Budget): Float
   return evenlySpaced(domain.start, domain.start + changingReach(domain.start, survey), asked);
 }
 
+function adviceFor({ estimate, obstacle }: Outcome, reached: number): string | undefined {
+  if (reached > 1e-2 && Math.max(...estimate.errors) < 1e-10)
+    return 'An unknown may be zero throughout: give absoluteTolerance.';
+  return reached < 0.1
+    ? obstacle
+    : `${obstacle} With no digit certain, the problem may also have no solution, or many.`;
+}
+
 function shortOfTolerance(outcome: Outcome, goal: Goal, best: Answer): Failure {
   const reached = relativeError(outcome.estimate);
-  const vanishes = reached > 1e-2 && Math.max(...outcome.estimate.errors) < 1e-10;
-  const advice = vanishes ? 'An unknown may be zero throughout: give absoluteTolerance.' : outcome.obstacle;
   const estimate = Number.isFinite(reached)
     ? `The relative error estimate is ${reached.toExponential(1)}`
     : 'The error is unbounded';
-  return new Failure('not-converged', `${estimate}, above the tolerance ${goal.tolerance}. ${advice}`, { best });
+  const detail = `${estimate}, above the tolerance ${goal.tolerance}. ${adviceFor(outcome, reached)}`;
+  return new Failure('not-converged', detail, { best });
 }
 
 function answerProblem(request: Request, problem: Problem, budget: Budget): Answer {

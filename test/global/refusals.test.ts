@@ -34,6 +34,13 @@ const REFUSED: [name: string, equation: string, rest: object, code: string, caus
     /family/,
   ],
   [
+    'a turning point that makes the problem exponentially ill-conditioned',
+    "0.01*u''(x) - x*u'(x) = 0",
+    { domain: [-1, 1], conditions: ['u(-1) = -1', 'u(1) = 1'], tolerance: 1e-3 },
+    'no-unique-solution',
+    /working precision/,
+  ],
+  [
     'conditions that leave a constant free',
     "u''(x) = cos(pi*x)",
     { conditions: ["u'(0) = 0", "u'(1) = 0"] },

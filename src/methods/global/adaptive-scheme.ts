@@ -3,11 +3,11 @@ import { allocate } from '../../numerics/arena.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { AdaptedApproximation } from './adapted-approximation.js';
 import { Diagnosis } from './diagnosis.js';
-import { solveDiscrete, type DiscreteSolution } from './discrete-solution.js';
+import { conditionNumber, singularFailure, solveDiscrete, type DiscreteSolution } from './discrete-solution.js';
 import { Discretisation, MOST_UNKNOWNS } from './discretisation.js';
 import { fieldNorms } from './field-norms.js';
-import { Grid } from './grid.js';
 import { localPoint } from './grid-approximation.js';
+import { Grid } from './grid.js';
 import { joined } from './joining.js';
 import { divided, initialMesh, nodeCount, type Panel } from './mesh.js';
 import type { Model } from './model.js';
@@ -28,6 +28,8 @@ const MOST_ADAPTATIONS = 50;
 const ADAPTED_SHARE = 0.6;
 /** A solution with more error than this may be an artefact of its mesh. */
 const UNRESOLVED = 1e-3;
+/** Past this, the amplification that a mesh shows is set by that mesh's own errors, and the true one may be any higher. */
+const MOST_MEASURABLE = 1e11;
 const LARGEST_RETRIED = 130;
 const JOINED_ABOVE = 400;
 /** The nodes that may be spent on waves which the solution does not show, and those on each new panel. */
@@ -130,14 +132,16 @@ export class AdaptiveScheme implements Scheme {
       this.accuracy /= gain;
       return this.solveOn(enriched(panels, diagnosis.cells, gain, this.model.form.length));
     };
-    let [before, stage] = [coarse, enrich(coarse)];
-    // A singular problem looks merely ill-conditioned on each mesh, but ever more so on finer ones.
-    for (
-      let round = 0;
-      round < 6 && stage.solution.amplification > Math.max(1e4, 8 * before.solution.amplification);
-      round++
-    ) {
-      [before, stage] = [stage, enrich(stage)];
+    let before = coarse.solution.amplification;
+    let stage = enrich(coarse);
+    // A singular problem looks merely ill-conditioned on each mesh, but differently so, and mostly more on finer ones.
+    for (let round = 0; round < 6; round++) {
+      const now = stage.solution.amplification;
+      if (now > MOST_MEASURABLE && !this.model.firstKind && conditionNumber(stage.system) > MOST_MEASURABLE / 10)
+        throw singularFailure(stage.system);
+      if (now <= Math.max(1e4, 8 * before) && before <= Math.max(1e7, 8 * now)) break;
+      before = now;
+      stage = enrich(stage);
     }
     return stage;
   }

@@ -156,6 +156,12 @@ export function anchorValue(system: Discretisation, x: number, scales: readonly 
   if (!near || !nearer) return undefined;
   const grows = (k: number): boolean =>
     Math.abs(nearer.values[k]) > 1.5 * Math.abs(near.values[k]) + 4 * nearer.noise[k];
+  // Under a kernel like 1/(x + s), the least error of the polynomial there grows like a logarithm too.
+  if (
+    nearer.sensitivity > 0.1 &&
+    nearer.values.some((value, k) => grows(k) && Math.abs(value) < scales[model.freeFields[k]])
+  )
+    return undefined;
   return {
     values: nearer.values.map((value, k) => (grows(k) ? value * Infinity : value)),
     noise: nearer.noise.map((noise, k) => (grows(k) ? 0 : noise + Math.abs(nearer.values[k] - near.values[k]))),

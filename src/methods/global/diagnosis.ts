@@ -94,6 +94,7 @@ export class Diagnosis {
     }
     decays.forEach((own, field) => this.weigh(own, this.scales[field], field));
     this.weighDensities();
+    this.weighSwitches();
     for (const { x, anchor } of watch.onAnchors) this.settleAnchor(x, anchor, decays);
   }
 
@@ -152,6 +153,17 @@ export class Diagnosis {
       );
       this.weigh(this.decays({ values: term.density, start: 0, noise }), scale);
     });
+  }
+
+  private weighSwitches(): void {
+    const { state } = this.solution;
+    const { switches } = this.system.model;
+    for (let k = 0; switches && k < state.grid.cells.length; k++) {
+      const missed = switches.missedOn(state.grid.cells[k], state);
+      if (!missed) continue;
+      this.spread = Math.max(this.spread, missed.error);
+      this.record(k, missed, 1);
+    }
   }
 
   private growth(field: number, index: number): number {

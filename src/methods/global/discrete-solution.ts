@@ -23,7 +23,7 @@ export interface DiscreteSolution {
   readonly truncation: number;
 }
 
-function singularFailure({ model }: Discretisation): Failure {
+export function singularFailure({ model }: Discretisation): Failure {
   const cause = model.firstKind
     ? 'either no integrable function fits the data, or the homogeneous equation has a nonzero solution. Check the data at the ends, or regularise the equation.'
     : 'the homogeneous equation has a nonzero solution, so there is either no solution or a whole family. Check the conditions, or move the factor of the integral away from an eigenvalue.';
@@ -77,7 +77,7 @@ function solveLinear(system: Discretisation, accuracy: number): Newton {
 }
 
 /** The amplification of errors in the Jacobian's rows. It holds for a solution that is 0, and for noisy data too. */
-function conditionNumber(system: Discretisation): number {
+export function conditionNumber(system: Discretisation): number {
   const { unknownCount } = system.state.form;
   const moved = response(system, system.rowSizes(), []);
   const unit = allocate(moved.length);

@@ -71,6 +71,7 @@ export class Integrator {
   private attempts = 0;
   /** Whether the piece in hand reaches an end of its span. */
   private atEnd = true;
+  private atDiagonal = false;
   private truncation = 0;
 
   constructor(
@@ -182,6 +183,7 @@ export class Integrator {
     const { anchors, offsets, lags } = batch;
     const rule = (this.plainRules[basis.size] ??= checkedRule(basis.size, 0));
     const scale = this.sign * width;
+    this.atDiagonal = false;
     batch.start = first;
     batch.count = rule.size;
     for (let i = 0; i < rule.size; i++) {
@@ -202,6 +204,7 @@ export class Integrator {
     const growth = isLogarithmic(from, to) ? Math.log(to / from) : 0;
     const lag = gap(base, this.row);
     this.atEnd = from === 0;
+    this.atDiagonal = this.atEnd && lag === 0;
     const { anchors, offsets, lags } = batch;
     batch.count = size;
     for (let i = 0; i < size; i++) {
@@ -222,6 +225,8 @@ export class Integrator {
     formula.run(batch, this.state);
     const { outputs } = formula;
     let error = 0;
+    // In (u(X) - u(S)) / LAG the slope in each value diverges at the diagonal, but not their sum.
+    let cancels = false;
     for (let k = outputs.length - 1; k >= 0; k--) {
       rule.judge(
         this.cell && this.cell.power !== 1 ? this.timesCoordinate(outputs[k], batch) : outputs[k],
@@ -244,9 +249,13 @@ export class Integrator {
           : this.tolerance;
       const resolved =
         verdict.error <= tolerance * (verdict.mass + (verdict.piling && this.atEnd ? 0 : SHARE * masses[k]));
-      if (k === 0 || !resolved) error = this.rounding(batch, k, deep);
+      if (k === 0 || !resolved) error = this.rounding(batch, k, deep || cancels);
       if (k === 0 && resolved && verdict.tail > 4 * error) this.truncation += verdict.likelyError;
       if (resolved || verdict.tail <= 4 * error) continue;
+      if (k > 0 && verdict.piling && this.atDiagonal && outputs.length > 2) {
+        cancels = true;
+        continue;
+      }
       if (!last) return false;
       error += 4 * verdict.tail;
     }

@@ -17,6 +17,7 @@ import { indexOfSame, placeholdersIn } from '../../language/traverse.js';
 import { gamma } from '../../numerics/special/index.js';
 import type { FieldLink, NormalForm } from '../../problem/normal-form.js';
 import { Formula } from './formula.js';
+import { HiddenSwitches } from './hidden-switches.js';
 import { surveyDomain, type Survey } from './survey.js';
 import { TermModel } from './term.js';
 
@@ -72,6 +73,8 @@ export class Model {
   /** By the index of the term. Those that only links hold are absent. */
   readonly terms: (TermModel | undefined)[] = [];
   readonly survey: Survey;
+  /** Absent when the problem is linear. */
+  readonly switches: HiddenSwitches | undefined;
   /** Whether the equations hold the fields only under integrals. */
   readonly firstKind: boolean;
 
@@ -90,6 +93,7 @@ export class Model {
       if (term) models.push(term);
     }
     this.survey = surveyDomain(form, equations, models);
+    this.switches = form.linear ? undefined : new HiddenSwitches(form);
     const { anchors } = this.survey;
     for (const term of models) term.anchorAt(anchors);
     for (const equation of equations) this.equations.push(new Formula(equation, X, anchors));

@@ -10,6 +10,8 @@ const MOST_JACOBIANS = 60;
 const PATH_ACCURACY = 1e-4;
 const SHORTEST_STRIDE = 1e-4;
 const MOST_STRIDES = 80;
+/** A larger system is continued only from the first start at which it is finite. */
+const LARGEST_SEARCHED = 64;
 /** Where the caller's unknowns start when nothing says better. Many formulas are not finite at 0. */
 const LEVELS = [0, 1, -1, 0.1, 10];
 
@@ -109,8 +111,9 @@ export function solveNonlinear(system: Discretisation, accuracy: number, previou
   };
   for (const level of previous || complete ? [0] : LEVELS) {
     const start = previous ?? guessed(system, level);
-    const newton =
-      from(start) ?? from(previous ? undefined : byStrength(system, start)) ?? from(byResidual(system, start));
+    const continues = !anyFinite || system.size <= LARGEST_SEARCHED;
+    let newton = from(start);
+    if (continues) newton ??= from(previous ? undefined : byStrength(system, start)) ?? from(byResidual(system, start));
     if (newton) return newton;
   }
   if (notFinite && !anyFinite && !previous) throw notFinite;

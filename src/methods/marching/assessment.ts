@@ -12,6 +12,8 @@ export interface Demand {
   readonly passive: boolean;
   /** Whether the feedback is so strong that the values of an unresolved panel mean nothing. */
   readonly wild: boolean;
+  /** Whether the panel is known to hold a kink, whose last coefficients may be small by chance. */
+  readonly broken: boolean;
   /** How much the solution's past size counts, beside its size here. */
   readonly memory: number;
 }
@@ -20,6 +22,7 @@ export interface Demand {
 const ROUGH_DECAY = 0.55;
 /** Aliasing makes the last coefficients of a singularity at an end fall faster than they should. */
 const ROUGH_DECAY_AT_END = 0.4;
+const KINK_DECAY = 0.75;
 const FASTEST_DECAY = 0.05;
 /** Where the panel is not passive, its error is never allowed more than this many times the tolerance, nor this size. */
 const MOST_RELAXATION = 1e3;
@@ -168,13 +171,12 @@ export class Assessment {
       mean += basis.weights[k] * Math.abs(values[from + k]);
       leftEnd += k & 1 ? -c[k] : c[k];
     }
-    const tail = Math.max(Math.abs(c[n - 1]), Math.abs(c[n - 2]));
+    let tail = Math.max(Math.abs(c[n - 1]), Math.abs(c[n - 2]));
+    if (demand.broken) tail = Math.max(tail, Math.abs(c[n - 3]), Math.abs(c[n - 4]));
     const level = 3 * noise + 8 * Number.EPSILON * magnitude + 1e-305;
-    const decay = tail <= level ? 0 : decayOf(c, n, tail);
-    let error =
-      tail <= level
-        ? tail
-        : 2 * Math.max(Math.abs(c[n - 1]), decay * Math.abs(c[n - 2])) * Math.min(n / 2, decay / (1 - decay));
+    const decay = tail <= level ? 0 : demand.broken ? KINK_DECAY : decayOf(c, n, tail);
+    const last = demand.broken ? tail : Math.max(Math.abs(c[n - 1]), decay * Math.abs(c[n - 2]));
+    let error = tail <= level ? tail : 2 * last * Math.min(n / 2, decay / (1 - decay));
     // What happens between the left end and the first node shows only as a jump from the value before.
     const jump = Math.abs(leftEnd - this.lastValues[curve]) - 4 * (this.lastErrors[curve] + 4 * level);
     const hidden = jump > 2 * error;

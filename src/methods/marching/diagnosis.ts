@@ -44,7 +44,7 @@ function atOpening(stepper: Stepper, objection: Objection, where: string, at: nu
   if (objection === 'explosive') {
     return new Failure(
       'no-unique-solution',
-      `At ${where} the integral weighs at least as much as the unknown on every scale, so the solution is unbounded or not unique. Check the factor of the integral, or start the domain past that point.`,
+      `At ${where} the unknown's past weighs at least as much as its present value on every scale, so the solution is unbounded or not unique. Check the factors of the integrals and delays.`,
     );
   }
   if (objection === 'inaccurate') {

@@ -10,7 +10,7 @@ const finite = (slope: number): number => (slope - slope === 0 ? slope : 0);
 export class Jacobian {
   /**
    * For a change of the fields that is constant across the panel, the change of the residuals at its quarter node:
-   * without the integrals, and with them. Both are by rows, an equation to a row.
+   * without the integrals and the delays, and with them. Both are by rows, an equation to a row.
    */
   readonly pointwise: Float64Array;
   readonly whole: Float64Array;
@@ -56,8 +56,9 @@ export class Jacobian {
       for (let i = 0; i < size; i++) this.densitySlopes[k * size + i] = finite(values[i]);
     }
     if (model.deviations.length) this.differentiateDeviations();
-    for (const { of, by, values } of model.residualByLeaf) this.addLeaf(of, by, values);
+    for (const { of, by, values } of model.residualByLeaf) if (by < model.fieldCount) this.addLeaf(of, by, values);
     this.sumRows(this.pointwise);
+    for (const { of, by, values } of model.residualByLeaf) if (by >= model.fieldCount) this.addLeaf(of, by, values);
     if (!instant) for (const { of, by, values } of model.residualByTerm) this.addTerm(of, by, values);
     this.sumRows(this.whole);
     if (model.fieldCount > 1) this.equilibrate();

@@ -43,7 +43,7 @@ export class Joints {
     const { stepper } = this;
     const { task } = stepper;
     if (!task.wants(place.segment.to)) return;
-    const unresolved = stepper.assessment.strain > 1;
+    const unresolved = stepper.assessment.strain > 1 || place.share < 1e-9;
     const values = stepper.entry.map((value, field) =>
       unresolved && growsWithoutBound(stepper, field) ? value * Infinity : value,
     );

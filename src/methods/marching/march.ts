@@ -6,7 +6,7 @@ import { type JointValue } from './joint-value.js';
 import { INSTANT_OCTAVES, Joints } from './joints.js';
 import { type Panel, type PanelList, type Place } from './panel.js';
 import { Stepper, type Effort, type Hint } from './stepper.js';
-import { hidesSwitch } from './switches.js';
+import { hidesSwitch, holdsKink } from './switches.js';
 import type { Task } from './task.js';
 
 /** What a march leaves behind. */
@@ -18,7 +18,7 @@ export interface Trail {
   /** For each segment, the typical size of each curve. */
   readonly typical: readonly Float64Array[];
   readonly expected: Float64Array;
-  /** Relative errors that the narrowest panel still made, and from where on they count. */
+  /** Relative errors that a comparison may not show, such as the narrowest panel's, and from where on they count. */
   readonly debts: readonly { from: number; error: number }[];
   /** Each field's largest magnitude, or Infinity. */
   readonly magnitudes: readonly number[];
@@ -30,10 +30,17 @@ const BYTES_PER_PANEL = 400;
 /** A higher degree gains little on a rough panel, so a finer march must beat the coarser one there by this factor. */
 const ROUGH_GAIN = 16;
 
+/** About this share of a panel's largest error is left of it in an integral (empirical). */
+const AVERAGED_SHARE = 0.05;
+/** A field that is still unresolved on this share of its segment is unbounded there, and no delay reads it. */
+const LEAST_ECHOED = 1e-40;
 const LARGEST_VALUE = 1e300;
 const LARGEST_DEBT = 1e-3;
 /** Direct sums place their points by X itself, which tells panels apart down to this share of it. */
 const DIRECT_RESOLUTION = 2 ** -44;
+
+/** Whether a panel lies too far from both ends of its segment to be one of those graded toward them. */
+const isInterior = ({ offset, width }: Place): boolean => Math.abs(offset) >= 4 * width;
 
 /** One pass over the domain, on panels that adapt to the solution. A coarser pass, if given, proposes them. */
 export class March {
@@ -50,6 +57,7 @@ export class March {
   private clearance = 0;
   private influence = 1;
   private attempts = 0;
+  private largestErratic = 0;
 
   constructor(
     private readonly task: Task,
@@ -186,10 +194,12 @@ export class March {
       guide?.rough && guide.strain <= 1
         ? (guide.strain * (this.guide as Trail).effort.tolerance) / ROUGH_GAIN
         : Infinity;
-    stepper.judge(place, Math.min(this.effort.tolerance, Math.max(beaten, 1e-17)), this.influence);
+    const broken =
+      holdsKink(stepper.system) || (guide?.rough === true && guide.place.share === place.share && isInterior(place));
+    stepper.judge(place, Math.min(this.effort.tolerance, Math.max(beaten, 1e-17)), this.influence, broken);
     if (stepper.feedback.explosive && !this.branchesAsGuessed(place)) return 'explosive';
     if (stepper.hasRunAway()) return 'diverged';
-    if (!(stepper.assessment.strain <= 1)) return 'inaccurate';
+    if (!(stepper.assessment.strain <= 1) || stepper.isTooWideForRounding(place)) return 'inaccurate';
     const watched = this.task.model.switchOutputs.length > 0 && place.share > 1e-9;
     return watched && hidesSwitch(stepper.system, stepper.newton.noise) ? 'inaccurate' : undefined;
   }
@@ -214,7 +224,7 @@ export class March {
   }
 
   /** Sets `influence` and `clearance` for a trial panel. */
-  private locateWanted({ anchor, offset, width, segment, closesSegment }: Place): void {
+  private locateWanted({ anchor, offset, width, share, segment, closesSegment }: Place): void {
     const { wanted, length } = this.task;
     while (this.nextWanted < wanted.length && wanted[this.nextWanted] - anchor <= offset) this.nextWanted++;
     const beyond = (k: number): number =>
@@ -222,7 +232,27 @@ export class March {
     let next = this.nextWanted;
     for (let stride = 1; next < wanted.length && beyond(next) <= 0; stride *= 2) next += stride;
     this.clearance = next < wanted.length ? beyond(next) : length;
-    this.influence = next > this.nextWanted ? 1 : width / (width + this.clearance);
+    const read = next > this.nextWanted || (this.task.model.echoesErrors && share > LEAST_ECHOED);
+    this.influence = read ? 1 : width / (width + this.clearance);
+  }
+
+  /**
+   * Where the integrands are not smooth, errors depend on where the nodes fall, and two marches may agree by chance.
+   * That is so at a singularity of the solution's own, where a stiff panel damps a faint wave, and wherever a delay reads across the ends of earlier panels.
+   */
+  private noteErratic(place: Place): void {
+    const { relativeError, strain, rough } = this.stepper.assessment;
+    const { echoesErrors, deviations } = this.task.model;
+    const { strength } = this.stepper.feedback;
+    const singular = rough && (isInterior(place) || holdsKink(this.stepper.system) || strength > 1);
+    if (!singular && deviations.length === 0) return;
+    const own = Math.min(relativeError, (Math.min(strain, 1) * this.effort.tolerance) / this.influence);
+    // An equation whose own time scale is short keeps more of an error than the distance to the next point says.
+    const kept = singular ? Math.max(this.influence, Math.min(1, 4 * strength)) : this.influence;
+    const error = (singular || echoesErrors ? 1 : AVERAGED_SHARE) * own * kept;
+    if (!(error > 2 * this.largestErratic)) return;
+    this.largestErratic = error;
+    this.debts.push({ from: place.anchor + place.offset, error });
   }
 
   private accept(place: Place): Panel {
@@ -233,6 +263,7 @@ export class March {
       const peaks = singular ? this.singularPeaks : this.magnitudes;
       peaks[field] = Math.max(peaks[field], magnitudes[field]);
     }
+    this.noteErratic(place);
     const panel = stepper.accept(place);
     if (stepper.entry.some((value) => Math.abs(value) > LARGEST_VALUE)) throw diagnose(stepper, place, 'not-finite');
     const count = stepper.past.panels.length;

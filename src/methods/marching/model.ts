@@ -18,7 +18,7 @@ import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import { anchored, breakpointOf, distancesIn } from './anchor.js';
 import { MOST_NODES } from './kernel-space.js';
 import type { Schedule } from './schedule.js';
-import { switchLevels } from './switches.js';
+import { watchedLevels } from './switches.js';
 
 /** A partial derivative that is not zero, and the array in which the program leaves its values. */
 export interface Slope {
@@ -81,8 +81,12 @@ export class Model {
   readonly densityOutputs: number[] = [];
   /** The outputs at whose zeros a formula of the unknowns jumps or kinks. */
   readonly switchOutputs: number[] = [];
+  /** Those of them that are not just the foot of a smooth bump. */
+  readonly kinkOutputs: number[] = [];
   /** Whether the Jacobian of a panel depends on nothing but the weights of its integrals. */
   readonly constantSlopes: boolean;
+  /** Whether a delay hands a field's error on as it is, with no integral to average it. */
+  readonly echoesErrors: boolean;
   /** Whether some equation holds the fields only under integrals. */
   readonly firstKind: boolean;
   readonly densityByLeaf: readonly Slope[];
@@ -112,15 +116,17 @@ export class Model {
     this.mayJump = deviated.length > 0 || outputs.some(mayJump);
     this.breakpoints = distances.map(breakpointOf);
     leaves.push(...deviated);
-    for (const level of form.linear ? [] : switchLevels(outputs, schedule.pastMarks))
+    for (const { level, smooth } of form.linear ? [] : watchedLevels(outputs, schedule.pastMarks)) {
       this.switchOutputs.push(outputs.push(level) - 1);
+      if (!smooth) this.kinkOutputs.push(outputs.length - 1);
+    }
     const firstSlope = outputs.length;
     const densityByLeaf = addPartials(outputs, this.densityOutputs, leaves);
     const residualByLeaf = addPartials(outputs, residuals, leaves);
     const residualByTerm = addPartials(outputs, residuals, terms);
 
     this.constantSlopes =
-      deviated.length === 0 && outputs.every(({ kind }, k) => k < firstSlope || kind === 'constant');
+      form.linear && deviated.length === 0 && outputs.every(({ kind }, k) => k < firstSlope || kind === 'constant');
     this.firstLeaf = 1 + distances.length;
     this.firstTerm = this.firstLeaf + leaves.length;
     const inputs = [X, ...distances, ...leaves, ...terms];
@@ -128,6 +134,9 @@ export class Model {
     this.densityByLeaf = slopesOf(densityByLeaf, this.program);
     this.residualByLeaf = slopesOf(residualByLeaf, this.program);
     this.residualByTerm = slopesOf(residualByTerm, this.program);
+    const isEchoed = ({ by }: Wanted): boolean =>
+      by >= this.fieldCount && !form.fields[deviated[by - this.fieldCount].head.index].link;
+    this.echoesErrors = residualByLeaf.some(isEchoed);
     this.firstKind = residuals.some((equation) => !residualByLeaf.some(({ of }) => of === equation));
     for (const leaf of deviated) {
       const own = [leaf.args[0]];

@@ -81,11 +81,10 @@ export class MarchedSolution implements Approximation {
         const size = Number.isFinite(this.magnitudes[field])
           ? this.magnitudes[field]
           : Math.abs(legendreSeries(coefficients, at, nodeCount, t));
-        columns[field][i] =
-          own +
-          (stopped < Infinity ? stopped : 0) +
-          debt * size +
-          (shift && shift * Math.abs(legendreSlope(coefficients, at, nodeCount, t)));
+        // Where the solution turns, the same rounding shows in its amplitude.
+        const swing = 2 * (Math.abs(coefficients[at + 1]) + Math.abs(coefficients[at + 2]));
+        const moved = shift && shift * Math.max(Math.abs(legendreSlope(coefficients, at, nodeCount, t)), swing);
+        columns[field][i] = own + (stopped < Infinity ? stopped : 0) + debt * size + moved;
       }
     }
     return columns;

@@ -33,6 +33,8 @@ export interface Hint {
 /** Where Newton's method starts when nothing else tells it. */
 const BLIND_STARTS = [1, -1, 1e-3, 1e3, 1e-9, 1e9];
 const PASSIVE_FEEDBACK = 0.2;
+/** Doubling a panel should not multiply its relative rounding by more than this. */
+const NOISE_JUMP = 12;
 const INTEGRAL_SHARE = 1e-3;
 /** An equation of the first kind amplifies the error of its integrals, and narrower panels only make that worse. */
 const FIRST_KIND_QUADRATURE = 1e-12;
@@ -101,13 +103,14 @@ export class Stepper {
     return verdict === 'solved';
   }
 
-  judge(place: Place, tolerance: number, influence: number): void {
+  judge(place: Place, tolerance: number, influence: number, broken = false): void {
     this.feedback.measure(this.newton.jacobian);
     const demand: Demand = {
       tolerance,
       influence,
       passive: this.feedback.strength <= PASSIVE_FEEDBACK,
       wild: this.feedback.strength > 1,
+      broken,
       memory: this.effort.memory,
     };
     this.assessment.judge(place, this.newton.noise, demand);
@@ -123,6 +126,19 @@ export class Stepper {
         (value, f) => noise[f] > 1e-6 * magnitudes[f] && magnitudes[f] > 100 * (Math.abs(value) + this.entryNoise[f]),
       )
     );
+  }
+
+  /** On a panel far wider than a kernel of mass 1, the equation differentiates its own rounding, the more so the wider. */
+  isTooWideForRounding({ width, opensSegment }: Place): boolean {
+    const { strength } = this.feedback;
+    const widened =
+      !opensSegment && strength > 0.5 && width > this.past.panels[this.past.panels.length - 1].place.width;
+    if (!widened && !(opensSegment && Math.abs(strength - 1) < 1e-6)) return false;
+    return this.newton.noise.some((noise, field) => {
+      const before = widened ? this.entryNoise[field] / Math.abs(this.entry[field]) : 1e3 * Number.EPSILON;
+      const bearable = Math.max(INTEGRAL_SHARE * this.effort.tolerance, NOISE_JUMP * (before || Infinity));
+      return noise > bearable * this.assessment.magnitudes[field];
+    });
   }
 
   accept(place: Place): Panel {

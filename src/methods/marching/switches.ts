@@ -1,12 +1,10 @@
-import { constant, isCall, isSwitch, JUMP, KINK, sub, type Expr } from '../../language/expression.js';
-import { collect, same } from '../../language/traverse.js';
+import { constant, sub, type Expr } from '../../language/expression.js';
+import { collect } from '../../language/traverse.js';
 import { allocate } from '../../numerics/arena.js';
 import { legendreSeries, legendreSlope } from '../../numerics/legendre.js';
-import { isLinear } from '../../problem/linearity.js';
+import { switchLevels, type SwitchLevel } from '../../problem/switch-levels.js';
 import type { PanelSystem } from './panel-system.js';
 
-/** A node sees an exponential's bump once its argument is above this. */
-const BUMP_FOOT = -6;
 const MOST_MARKS = 64;
 const BISECTIONS = 30;
 /** Crossings closer than this share of a panel count as one. */
@@ -14,16 +12,13 @@ const SAME_CROSSING = 1e-7;
 
 const isStateDelayed = (node: Expr): boolean => node.kind === 'unknown' && node.args[0].hasUnknown;
 
-/** The formulas of the unknowns at whose zeros something jumps, kinks or rises to a bump, or a delay meets one of the `marks`. */
-export function switchLevels(exprs: readonly Expr[], marks: readonly number[]): Expr[] {
-  const levels = collect(exprs, (node) => node.hasUnknown && isSwitch(node), JUMP | KINK).map(({ args }) =>
-    args.length === 2 ? sub(args[0], args[1]) : args[0],
-  );
-  const bumps = collect(exprs, (node) => isCall(node, 'exp') && !isLinear(node.args[0]));
-  levels.push(...bumps.map(({ args }) => sub(args[0], constant(BUMP_FOOT))));
+/** The switch levels, and those at which a delay that holds the solution meets one of the `marks`. */
+export function watchedLevels(exprs: readonly Expr[], marks: readonly number[]): SwitchLevel[] {
+  const levels = switchLevels(exprs);
   const delayed = marks.length > 0 && marks.length <= MOST_MARKS ? collect(exprs, isStateDelayed) : [];
-  for (const { args } of delayed) levels.push(...marks.map((mark) => sub(args[0], constant(mark))));
-  return levels.filter((level, i) => levels.findIndex((other) => same(other, level)) === i);
+  for (const { args } of delayed)
+    levels.push(...marks.map((mark) => ({ level: sub(args[0], constant(mark)), smooth: false })));
+  return levels;
 }
 
 function signChange(f: (t: number) => number, from: number, to: number): number | undefined {
@@ -70,4 +65,13 @@ export function hidesSwitch({ model, basis }: PanelSystem, noise: Float64Array):
     const found = levels.flatMap(({ series, error }) => crossings(series, error, i ? nodes[i - 1] : 0, node));
     return Math.max(...found) - Math.min(...found) > SAME_CROSSING;
   });
+}
+
+/** Whether the solved panel jumps or kinks between its first node and its last. */
+export function holdsKink({ model, basis }: PanelSystem): boolean {
+  for (const output of model.kinkOutputs) {
+    const values = model.program.outputs[output];
+    for (let i = 1; i < basis.size; i++) if (values[i] * values[0] < 0) return true;
+  }
+  return false;
 }

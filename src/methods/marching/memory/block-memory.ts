@@ -126,7 +126,7 @@ export class BlockMemory implements Memory, Integrand {
       );
       if (!action.onCharges && !tooNear) block.retryLag = 1.25 * gap + width / 4;
     }
-    if (halves && action === UNRESOLVED) {
+    if (halves && (action === UNRESOLVED || this.isLopsided(action, halves))) {
       this.addBlock(halves[1], gap);
       this.addBlock(halves[0], gap + halves[1].width);
       return;
@@ -142,6 +142,25 @@ export class BlockMemory implements Memory, Integrand {
     }
     if (action.noise) this.size += (action.noise * block.mass) / width / Number.EPSILON;
     for (let q = 0; q < columns; q++) this.size += Math.abs(matrix[matrix.length - columns + q] * source[q]);
+  }
+
+  /** A block errs by a share of its mean kernel times its mass, which is too much if each is large where the other is small. */
+  private isLopsided({ matrix }: Action, [older, newer]: readonly [Block, Block]): boolean {
+    if (
+      Math.max(older.mass / older.width, newer.mass / newer.width) <
+      4 * Math.min(older.mass / older.width, newer.mass / newer.width)
+    )
+      return false;
+    const { nodes, weights } = gaussLegendre(this.quadrature.count);
+    const width = older.width + newer.width;
+    let [together, apart] = [0, 0];
+    for (let q = 0; q < nodes.length; q++) {
+      const half = nodes[q] * width < older.width ? older : newer;
+      const part = weights[q] * Math.abs(matrix[matrix.length - nodes.length + q]);
+      together += part * (older.mass + newer.mass);
+      apart += (part * half.mass * width) / half.width;
+    }
+    return together > 4 * (apart + this.size);
   }
 
   private aimAt(node: number): void {

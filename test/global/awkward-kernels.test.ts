@@ -1,0 +1,9 @@
+import { testEquations } from '../support/equations.js';
+
+// prettier-ignore
+testEquations([
+  ['a kernel that is singular at a corner, with a solution that vanishes there', 'u(x) + 0.2*int(u(s)/(x+s), s, 0, 1) = sqrt(x) + 0.4*(1 - sqrt(x)*atan(1/sqrt(x)))', [0, 1], Math.sqrt, { points: [0, 1e-6, 1], tolerance: 1e-6 }],
+  ['a kink of the solution that lies past the last node', 'u(x) = x + int(max(u(s) - 0.999, 0), s, 0, 1)', [0, 1], (x) => x + 1e-6 / (0.999 + Math.sqrt(0.998))],
+  ['a difference of values over the distance', 'u(x) + int((u(x) - u(s))/abs(x-s), s, -1, 1) = x', [-1, 1], (x) => x / 3],
+  ['the same over a higher power', 'u(x) + int((u(x) - u(s))/abs(x-s)^1.5, s, 0, 1) = x + 2*sqrt(x) - 2*sqrt(1-x)', [0, 1], (x) => x, { tolerance: 1e-4 }],
+]);
