@@ -136,7 +136,7 @@ const DESCRIPTIONS: Record<Exclude<MethodName | DeconvolveMethod['name'], 'auto'
     accepts:
       'Convolution equations and integrals whose kernel has a known Laplace transform, and Wiener-Hopf equations on a half line',
     whenToChoose: 'Very many equal steps, or a kernel that is known only by its transform',
-    order: '`order` (1 to 6), in O(N log² N) work',
+    order: '`order` (1 to 6), in O(N) work for a smooth kernel and O(N log² N) for any other',
     reference: 'Lubich: Convolution quadrature and discretized operational calculus II (1988)',
     resolution: ['steps'],
   },

@@ -152,3 +152,21 @@ export function gather(expr: Expr): Expr {
   const combined = parts.length > LONGEST_COMBINED_SUM ? parts : combine(parts);
   return changed || combined.length < parts.length ? sumOf(combined) : expr;
 }
+
+/** `slope` v + `offset`, if the expression is that. */
+export function asLine(expr: Expr): { slope: number; offset: number } | undefined {
+  if (expr.kind === 'variable') return { slope: 1, offset: 0 };
+  if (expr.kind === 'constant') return { slope: 0, offset: expr.head };
+  const { head, args } = expr;
+  if (head !== 'add' && head !== 'sub' && head !== 'mul' && head !== 'div' && head !== 'neg') return undefined;
+  const a = asLine(args[0]);
+  if (!a || head === 'neg') return a && { slope: -a.slope, offset: -a.offset };
+  const b = asLine(args[1]);
+  if (!b) return undefined;
+  if (head === 'add') return { slope: a.slope + b.slope, offset: a.offset + b.offset };
+  if (head === 'sub') return { slope: a.slope - b.slope, offset: a.offset - b.offset };
+  if (head === 'div') return b.slope ? undefined : { slope: a.slope / b.offset, offset: a.offset / b.offset };
+  return a.slope && b.slope
+    ? undefined
+    : { slope: a.slope * b.offset + b.slope * a.offset, offset: a.offset * b.offset };
+}

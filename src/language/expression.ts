@@ -178,7 +178,8 @@ function fold(operator: Operator, a: Constant, b: Constant, c: Constant): Consta
   folding[5] = constantError(b);
   folding[7] = constantError(c);
   const exact = folding[3] + folding[5] + folding[7] + readingError(folded.head) === 0;
-  if (exact || !Number.isFinite(folded.head)) return folded;
+  const sameNumber = folded.head === 0 && operator === 'sub' && a.foldingError + b.foldingError === 0;
+  if (exact || sameNumber || !Number.isFinite(folded.head)) return folded;
   folding[0] = folded.head;
   folding[2] = a.head;
   folding[4] = b.head;
@@ -220,6 +221,10 @@ export function call(operator: Operator, ...args: Expr[]): Expr {
   return withoutNeutral(operator, a, b) ?? node<Call>('call', operator, args, hashText(operator), traitsOf(operator));
 }
 
+/** A 0 that is left of a cancellation, as in 1 - cos(1e-9), keeps its place beside data, so that its error is counted. */
+const annuls = (factor: Expr, other: Expr): boolean =>
+  isConstant(factor, 0) && (factor.foldingError === 0 || other.hasUnknown);
+
 function withoutNeutral(operator: Operator, a: Expr, b: Expr): Expr | undefined {
   switch (operator) {
     case 'add':
@@ -227,10 +232,10 @@ function withoutNeutral(operator: Operator, a: Expr, b: Expr): Expr | undefined 
     case 'sub':
       return isConstant(b, 0) ? a : isConstant(a, 0) ? neg(b) : undefined;
     case 'mul':
-      if (isConstant(a, 0) || isConstant(b, 0)) return ZERO;
+      if (annuls(a, b) || annuls(b, a)) return ZERO;
       return isConstant(a, 1) ? b : isConstant(b, 1) ? a : undefined;
     case 'div':
-      return isConstant(a, 0) || isConstant(b, 1) ? a : undefined;
+      return annuls(a, b) || isConstant(b, 1) ? a : undefined;
     case 'pow':
       return isConstant(b, 1) ? a : isConstant(b, 0) ? ONE : undefined;
     case 'neg':

@@ -7,15 +7,15 @@ import {
   Workspace,
   type End,
 } from '../numerics/adaptive-quadrature.js';
+import { ascending } from '../numerics/arrays.js';
 import { finitePartAtEnd } from '../numerics/finite-part.js';
 import { addPlainTail, hasFaded, oscillatoryTail, type Phase } from '../numerics/improper-tail.js';
 import type { Estimate } from '../numerics/series-limit.js';
-import { dependsOn, S, type Expr } from './expression.js';
+import { BINDER, dependsOn, holds, S, type Expr } from './expression.js';
 import { Integrand, PointSide, type Point } from './integrand.js';
 import { landmarks } from './landmarks.js';
-import { valueOf } from './program.js';
-import { ascending } from './survey.js';
-import { boundBy, collect, contains } from './traverse.js';
+import { collect } from './traverse.js';
+import { valueOf } from './value.js';
 
 const WAVES = new Set<unknown>(['sin', 'cos', 'besselj', 'bessely']);
 
@@ -35,7 +35,7 @@ export class FormulaIntegral {
     private readonly finitePart: boolean,
   ) {
     this.integrand = new Integrand(body, inputs);
-    this.workspace = new Workspace(contains(body, (node) => boundBy(node).length > 0));
+    this.workspace = new Workspace(holds(body, BINDER));
   }
 
   over(lower: number, upper: number, values: Float64Array): Estimate {

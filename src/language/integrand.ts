@@ -2,7 +2,23 @@ import { Failure } from '../failure.js';
 import type { Side } from '../numerics/adaptive-quadrature.js';
 import { PANEL_POINTS } from '../numerics/panel-rule.js';
 import { summands } from './algebra.js';
-import { add, call, dependsOn, div, LAG, ONE, placeholder, S, scale, sub, sum, X, type Expr } from './expression.js';
+import {
+  add,
+  call,
+  dependsOn,
+  div,
+  isSum,
+  isSwitch,
+  LAG,
+  ONE,
+  placeholder,
+  S,
+  scale,
+  sub,
+  sum,
+  X,
+  type Expr,
+} from './expression.js';
 import { increment } from './lag.js';
 import { breakLevels } from './levels.js';
 import { compile, type Program } from './program.js';
@@ -40,9 +56,7 @@ function sizeOfTerms(expr: Expr): Expr | undefined {
 const canBeSingular = (expr: Expr): boolean =>
   dependsOn(expr, S) &&
   (expr.kind === 'call'
-    ? breakLevels(expr) !== undefined &&
-      !['abs', 'sign', 'heaviside'].includes(expr.head) &&
-      (expr.head !== 'div' || dependsOn(expr.args[1], S))
+    ? breakLevels(expr) !== undefined && !isSwitch(expr) && (expr.head !== 'div' || dependsOn(expr.args[1], S))
     : expr.kind !== 'variable');
 
 /** As quotients, the poles of tan and cot are zeros of a part, which can be placed exactly. */
@@ -150,16 +164,16 @@ export class Integrand {
   private findParts(expr: Expr, inSum: boolean): void {
     if (!dependsOn(expr, S)) return;
     if (expr.free !== S.free) return expr.args.forEach((arg) => this.findParts(arg, false));
-    const isSum = expr.head === 'add' || expr.head === 'sub';
-    const straight = isSum && expr.size < LARGEST_PART && isStraight(expr);
+
+    const straight = isSum(expr) && expr.size < LARGEST_PART && isStraight(expr);
     const curved = this.parts.filter(({ bit }) => bit).length;
     const wanted = straight
       ? this.parts.length < MOST_STRAIGHT_PARTS
-      : this.singular && !(isSum && inSum) && curved < MOST_CURVED_PARTS && expr.size < LARGEST_PART;
+      : this.singular && !(isSum(expr) && inSum) && curved < MOST_CURVED_PARTS && expr.size < LARGEST_PART;
     const size = wanted && !contains(expr, (node) => node.args.length > 1 && node.kind !== 'call') && sizeOfTerms(expr);
     if (size && !this.parts.some((part) => same(part.expr, expr)))
       this.parts.push({ expr, size, bit: straight ? 0 : 1 << curved });
-    if (!straight) for (const arg of expr.args) this.findParts(arg, isSum);
+    if (!straight) for (const arg of expr.args) this.findParts(arg, isSum(expr));
   }
 
   private version(cancelled: number): Version {

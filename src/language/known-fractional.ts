@@ -6,8 +6,8 @@ import { call, constant, LAG, mul, ONE, pow, S, scale, sub, type Expr, type Frac
 import { FormulaIntegral } from './formula-integral.js';
 import type { IntegralRule } from './known-integral.js';
 import { landmarks } from './landmarks.js';
-import { valueOf } from './program.js';
 import { substitute } from './traverse.js';
+import { valueOf } from './value.js';
 
 /** Each operator is this kernel, in LAG, convolved with the derivative of order `whole`. */
 function kernelOf({ operator, order, normalisation }: FractionalHead): { kernel: Expr; whole: number } {

@@ -5,7 +5,7 @@ import { dependsOn, S, scale, variable, withArgs, type Expr, type Fractional, ty
 import { FormulaIntegral } from './formula-integral.js';
 import { parameter } from './integrand.js';
 import { fractionalRule } from './known-fractional.js';
-import { boundBy, same, substitute } from './traverse.js';
+import { boundBy, indexOfSame, substitute } from './traverse.js';
 
 /** Each level multiplies the work by some tens. */
 const DEEPEST_NESTING = 5;
@@ -116,8 +116,7 @@ export class KnownIntegral {
     if (part.kind === 'constant') return part;
     if (!(part.free & bound)) {
       const { parameters } = this;
-      const index =
-        parameters.length > MOST_SHARED_PARAMETERS ? -1 : parameters.findIndex((other) => same(other, part));
+      const index = parameters.length > MOST_SHARED_PARAMETERS ? -1 : indexOfSame(parameters, part);
       return parameter(index >= 0 ? index : parameters.push(part) - 1);
     }
     if (part.kind === 'unknown')

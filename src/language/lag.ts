@@ -22,8 +22,8 @@ import {
   type Expr,
   type Variable,
 } from './expression.js';
-import { valueOf } from './program.js';
 import { mapArgs, same, substitute } from './traverse.js';
+import { valueOf } from './value.js';
 
 /** The variable of integration `s`, the point `x` that it approaches, and x - s as a variable of its own. */
 export interface LagVariables {

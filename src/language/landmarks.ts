@@ -1,3 +1,5 @@
+import { ascending } from '../numerics/arrays.js';
+import { asLine } from './algebra.js';
 import {
   BINDER,
   constant,
@@ -14,10 +16,9 @@ import {
 } from './expression.js';
 import { cutLayers } from './layers.js';
 import { AT_ZERO, breakLevels, mainArgument } from './levels.js';
-import { ascending, asLine, Survey, ulp } from './survey.js';
+import { ulp } from './rounding.js';
+import { Survey } from './survey.js';
 import { indexOfSame, mapArgs, same, substitute } from './traverse.js';
-
-export { enclose } from './enclosure.js';
 
 /** Both lists are in order, and strictly inside the interval. */
 export interface Landmarks {

@@ -1,7 +1,8 @@
 import { asPower } from './algebra.js';
 import { magnitude } from './enclosure.js';
 import { add, call, constant, mul, neg, ONE, pow, scale, type Call, type Expr } from './expression.js';
-import { ulp, type Survey } from './survey.js';
+import { ulp } from './rounding.js';
+import { type Survey } from './survey.js';
 
 /** How far an exponent has fallen at each cut. The later ones serve only while other factors keep the product large. */
 const FALLS = [6, 18, 45, 110, 280, 750];

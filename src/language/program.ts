@@ -8,8 +8,6 @@ import { type KnownIntegral } from './known-integral.js';
 import { shareRegisters, StepList, type Step } from './steps.js';
 import { same } from './traverse.js';
 
-export { dataValue, valueOf } from './value.js';
-
 /** Sizes in doubles. Up to the first every step has its own register, and past the second each run is a whole one. */
 const UNSHARED_MEMORY = 1 << 12;
 const PARTIAL_RUN_MEMORY = 1 << 23;

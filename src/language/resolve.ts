@@ -22,13 +22,13 @@ import {
   type Expr,
 } from './expression.js';
 import { laplaceFunction } from './laplace-function.js';
-import { valueOf } from './program.js';
 import { resolveOperator } from './resolve-operators.js';
 import { Scope } from './scope.js';
 import { excerpt, formulaFailure, shorten } from './source.js';
 import { ambiguity, type Formula, type Syntax } from './syntax.js';
 import { substitute } from './traverse.js';
 import { undefinedFunctionDetail, undefinedValueDetail } from './undefined-names.js';
+import { valueOf } from './value.js';
 import { CONSTANTS, findWord, type Word } from './vocabulary.js';
 
 /** Up to this many parts, a sum or a product is kept in the order written. */

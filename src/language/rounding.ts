@@ -151,3 +151,5 @@ export function dataError(source: DataFunction, value: number, point: number, po
   const change = left < right || Number.isNaN(right) ? left : right;
   return source.errorAt(point) + 2 * ROUNDOFF * Math.abs(value) + through(change / step || 0, pointError);
 }
+
+export const ulp = (point: number): number => Number.EPSILON * Math.abs(point);

@@ -1,4 +1,4 @@
-import { Failure, type FailureCode } from '../failure.js';
+import { Failure, jsonPointer, type FailureCode } from '../failure.js';
 
 /** A formula as the caller wrote it, and where it stands in the request. */
 export interface Source {
@@ -11,8 +11,7 @@ export interface Span {
   readonly end: number;
 }
 
-export const pointerTo = (parent: string, key: string): string =>
-  `${parent}/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`;
+export const pointerTo = (parent: string, key: string): string => parent + jsonPointer(key);
 
 const LONGEST_EXCERPT = 60;
 

@@ -1,12 +1,13 @@
 import { Failure } from '../failure.js';
-import { summands } from './algebra.js';
+import { ascending } from '../numerics/arrays.js';
+import { asLine, summands } from './algebra.js';
 import { derivative } from './differentiate.js';
 import { enclose, type Range } from './enclosure.js';
-import type { Call, Expr, Variable } from './expression.js';
+import { BINDER, holds, type Call, type Expr, type Variable } from './expression.js';
 import { AT_ZERO, breakLevels, COSINE_ZEROS, levelsBetween, MOST_LEVELS, SINE_ZEROS, type Levels } from './levels.js';
 import type { Operator } from './operators.js';
-import { valueOf } from './program.js';
-import { contains } from './traverse.js';
+import { ulp } from './rounding.js';
+import { valueOf } from './value.js';
 
 /** Nodes that one survey may evaluate, some tens of milliseconds. After that only affine arguments are solved. */
 const WORK = 3e6;
@@ -21,13 +22,6 @@ const INTEGRAL_COST = 500;
 const KEEP_ZEROS = new Set<Operator>(['neg', 'abs', 'sqrt', 'cbrt', 'sinh', 'tanh', 'asinh', 'atan', 'erf', 'expm1']);
 const NEVER_ZERO = new Set<Operator>(['exp', 'cosh', 'erfc', 'erfcx', 'expint', 'besselk', 'gamma']);
 const TURNS: Partial<Record<Operator, Levels>> = { sin: COSINE_ZEROS, cos: SINE_ZEROS, cosh: AT_ZERO, abs: AT_ZERO };
-
-export const ascending = (points: readonly number[]): number[] =>
-  points.length < 2
-    ? points.slice()
-    : points.toSorted((a, b) => a - b).filter((p, i, all) => i === 0 || p > all[i - 1]);
-
-export const ulp = (point: number): number => Number.EPSILON * Math.abs(point);
 
 /** Halves the exponent first, so that a bracket of any scale closes in about a hundred steps. */
 function middle(a: number, b: number): number {
@@ -50,24 +44,6 @@ function bracketRoot(f: (point: number) => number, a: number, b: number, atA: nu
     else [b, atB] = [point, value];
   }
   return Math.abs(atA) <= Math.abs(atB) ? a : b;
-}
-
-/** `slope` v + `offset`, if the expression is that. */
-export function asLine(expr: Expr): { slope: number; offset: number } | undefined {
-  if (expr.kind === 'variable') return { slope: 1, offset: 0 };
-  if (expr.kind === 'constant') return { slope: 0, offset: expr.head };
-  const { head, args } = expr;
-  if (head !== 'add' && head !== 'sub' && head !== 'mul' && head !== 'div' && head !== 'neg') return undefined;
-  const a = asLine(args[0]);
-  if (!a || head === 'neg') return a && { slope: -a.slope, offset: -a.offset };
-  const b = asLine(args[1]);
-  if (!b) return undefined;
-  if (head === 'add') return { slope: a.slope + b.slope, offset: a.offset + b.offset };
-  if (head === 'sub') return { slope: a.slope - b.slope, offset: a.offset - b.offset };
-  if (head === 'div') return b.slope ? undefined : { slope: a.slope / b.offset, offset: a.offset / b.offset };
-  return a.slope && b.slope
-    ? undefined
-    : { slope: a.slope * b.offset + b.slope * a.offset, offset: a.offset * b.offset };
 }
 
 /** Finds where expressions in one variable turn, and where they take given values, on one interval. */
@@ -243,7 +219,7 @@ export class Survey {
     const inside = (point: number): boolean => point > this.from && point < this.to;
     const seeds = [this.from, ...ascending(this.breakpoints.concat(this.cuts).filter(inside)), this.to];
     this.work += 10 * seeds.length;
-    const costly = contains(expr, (node) => node.kind === 'integral' || node.kind === 'fractional');
+    const costly = holds(expr, BINDER);
     const slope = costly ? undefined : this.slopeOf(expr);
     if (!slope) return this.sampled(seeds, expr.size * (costly ? INTEGRAL_COST : 1));
     const turns = seeds.slice(1, -1);

@@ -1,6 +1,6 @@
 import { asPower, summands } from '../language/algebra.js';
 import { X, type Expr } from '../language/expression.js';
-import { valueOf } from '../language/program.js';
+import { valueOf } from '../language/value.js';
 
 /** The powers of t that may appear in a function's expansion at t = 0, in order. The function 0 has none. */
 export type Powers = readonly number[];

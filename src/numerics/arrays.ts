@@ -34,3 +34,21 @@ export function isRising(values: Float64Array): boolean {
   for (let i = 1; i < values.length; i++) if (values[i] < values[i - 1]) return false;
   return true;
 }
+
+/** In order, and each once. */
+export const ascending = (points: readonly number[]): number[] =>
+  points.length < 2
+    ? points.slice()
+    : points.toSorted((a, b) => a - b).filter((p, i, all) => i === 0 || p > all[i - 1]);
+
+/** The largest magnitude among some entries, or NaN if any of them is. */
+export function largestMagnitude(values: Float64Array, start: number, count: number): number {
+  let largest = 0;
+  let check = 0;
+  for (let j = start; j < start + count; j++) {
+    const size = Math.abs(values[j]);
+    if (size > largest) largest = size;
+    check += size;
+  }
+  return Number.isNaN(check) ? NaN : largest;
+}

@@ -1,8 +1,8 @@
 import { partial } from '../language/differentiate.js';
 import { mul, S, scale, unknown, X, ZERO, type Expr } from '../language/expression.js';
 import { contains, mapArgs, rewrite, same, substitute } from '../language/traverse.js';
-import { fieldAt } from './derivative-fields.js';
 import type { IntegralTerm, NormalForm } from './normal-form.js';
+import { fieldAt } from './normal-form.js';
 
 const holds = (expr: Expr, field: number): boolean =>
   contains(expr, (node) => node.kind === 'unknown' && node.head.index === field);

@@ -12,8 +12,8 @@ import {
   ZERO,
   type Expr,
 } from '../language/expression.js';
-import { valueOf } from '../language/program.js';
 import { collect, rewrite, same, substitute } from '../language/traverse.js';
+import { valueOf } from '../language/value.js';
 import { luFactor, luSolve } from '../numerics/dense.js';
 import { primed, type DerivativeFields } from './derivative-fields.js';
 

@@ -1,19 +1,9 @@
 import { fieldFailure } from '../failure.js';
 import { derivative } from '../language/differentiate.js';
-import {
-  add,
-  placeholder,
-  scale,
-  sub,
-  unknown,
-  X,
-  type Expr,
-  type Fractional,
-  type Unknown,
-} from '../language/expression.js';
+import { add, placeholder, scale, sub, X, type Expr, type Fractional, type Unknown } from '../language/expression.js';
 import { mapArgs } from '../language/traverse.js';
 import { riemannLiouville } from './fractional.js';
-import type { Field, FieldLink } from './normal-form.js';
+import { fieldAt, type Field, type FieldLink } from './normal-form.js';
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -43,7 +33,6 @@ interface Ladder {
 
 const ORDER_ROUNDING = 1e-14;
 export const primed = (name: string, order: number): string => name + "'".repeat(order);
-export const fieldAt = (index: number, at: Expr): Unknown => unknown(index, 0, [at]);
 
 const totalOrder = (node: Fractional): number => node.head.order + (node.args[0] as Unknown).head.derivative;
 const ladderIndex = (node: Fractional): number => (node.args[0] as Unknown).head.index;

@@ -1,6 +1,6 @@
 import { add, constant, dependsOn, LAG, S, scale, X, type Expr } from '../language/expression.js';
-import { valueOf } from '../language/program.js';
 import { rewrite } from '../language/traverse.js';
+import { valueOf } from '../language/value.js';
 import { kernelModes } from './kernel-family.js';
 import type { DiagonalBehaviour } from './normal-form.js';
 

@@ -1,4 +1,4 @@
-import type { Expr } from '../language/expression.js';
+import { unknown, type Expr, type Unknown } from '../language/expression.js';
 
 /**
  * A problem on an interval, with no derivative left in it: pointwise relations between fields and integral terms.
@@ -78,3 +78,6 @@ export interface DiagonalBehaviour {
   /** Whether a logarithm multiplies that power. */
   readonly logarithmic: boolean;
 }
+
+/** Field `index` at a point. */
+export const fieldAt = (index: number, at: Expr): Unknown => unknown(index, 0, [at]);

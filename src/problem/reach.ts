@@ -1,7 +1,8 @@
 import { Failure, fieldFailure } from '../failure.js';
 import { DEVIATION, FIELD, holds, LAG, S, X, type Expr, type Unknown } from '../language/expression.js';
-import { valueOf } from '../language/program.js';
 import { same } from '../language/traverse.js';
+import { valueOf } from '../language/value.js';
+import { callerPoint, shownPoint } from './coordinates.js';
 import type { IntegralTerm, NormalForm } from './normal-form.js';
 
 type Surveyed = Omit<NormalForm, 'causal' | 'linear'>;
@@ -56,7 +57,7 @@ export function missingHistory(
 ): Failure {
   const field = form.fields[index];
   const name = form.fields[field.derivative?.unknown ?? index].name;
-  const place = Number((form.origin + form.direction * at).toPrecision(6));
+  const place = shownPoint(form, at);
   const advice =
     at * form.direction < 0
       ? `Add "history": {"${name}": "a formula"}, or "history": "extrapolate". If the problem starts there, start the domain there too.`
@@ -72,7 +73,7 @@ function checkConditionPoints(form: Surveyed, slack: number): void {
   for (const condition of form.conditions) {
     forEachField(condition, ({ args: [at] }) => {
       if (form.extrapolate || at.kind !== 'constant' || (at.head >= -slack && at.head <= form.length + slack)) return;
-      const detail = `A condition is at ${form.origin + form.direction * at.head}, outside the domain. Widen the domain.`;
+      const detail = `A condition is at ${callerPoint(form, at.head)}, outside the domain. Widen the domain.`;
       throw fieldFailure('invalid-request', '/conditions', detail);
     });
   }

@@ -23,12 +23,13 @@ import {
   type Integral,
 } from '../language/expression.js';
 import { unsteadied, withLag } from '../language/lag.js';
-import { valueOf } from '../language/program.js';
 import { contains, freshVariable, mapArgs, rewrite, same, substitute } from '../language/traverse.js';
-import { fieldAt } from './derivative-fields.js';
+import { valueOf } from '../language/value.js';
+import { ordinaryPoints } from './coordinates.js';
 import { diagonalBehaviour, REGULAR } from './diagonal.js';
 import { swapOrder } from './nested.js';
 import type { DiagonalBehaviour, Field, IntegralTerm } from './normal-form.js';
+import { fieldAt } from './normal-form.js';
 import {
   alongArgument,
   forPositiveLag,
@@ -41,12 +42,6 @@ import {
 
 const LAG_VARIABLES = { x: X, s: S, lag: LAG };
 const isUnknownIntegral = (node: Expr): node is Integral => node.kind === 'integral' && node.hasUnknown;
-
-/** Ordinary values of X, away from the ends and from round numbers. */
-export function ordinaryPoints(length: number): number[] {
-  const reach = Number.isFinite(length) ? length : 3;
-  return [0.6180339887 * reach, 0.1415926536 * reach];
-}
 
 function rangeOf({ lower, upper }: Span): IntegralTerm['range'] {
   if (isConstant(lower, 0) && same(upper, X)) return 'volterra';

@@ -1,6 +1,6 @@
 import { LAG, placeholder, S, X, type Expr } from '../language/expression.js';
-import { valueOf } from '../language/program.js';
-import { collect } from '../language/traverse.js';
+import { collect, fieldsIn } from '../language/traverse.js';
+import { valueOf } from '../language/value.js';
 import type { Approximation, Warning } from '../methods/method.js';
 import { gaussLegendre } from '../numerics/gauss.js';
 import type { IntegralTerm, NormalForm } from '../problem/normal-form.js';
@@ -19,7 +19,7 @@ function classicalValue(form: NormalForm, solution: Approximation, field: number
 }
 
 function valueAtStart(expr: Expr, s: number, form: NormalForm, solution: Approximation, terms: number[]): number {
-  const leaves = collect([expr], (node) => node.kind === 'unknown');
+  const leaves = fieldsIn([expr]);
   const fields = leaves.map((leaf) =>
     classicalValue(form, solution, leaf.head.index, valueOf(leaf.args[0], [X, S, LAG], [0, s, -s])),
   );

@@ -2,8 +2,9 @@ import { partial } from '../language/differentiate.js';
 import { ONE, X } from '../language/expression.js';
 import { zeros } from '../language/landmarks.js';
 import type { Approximation, Warning } from '../methods/method.js';
-import { fieldAt } from '../problem/derivative-fields.js';
+import { shownPoint } from '../problem/coordinates.js';
 import type { NormalForm } from '../problem/normal-form.js';
+import { fieldAt } from '../problem/normal-form.js';
 import type { Problem } from '../problem/problem.js';
 import { initialJumpWarnings } from './initial-jump.js';
 
@@ -13,20 +14,14 @@ const TRIVIAL: Warning = {
 };
 
 /** Where the factor of a linear equation's highest derivative vanishes, rougher solutions may branch off. */
-function vanishingFactorWarnings({
-  equations,
-  fields,
-  unknownCount,
-  length,
-  origin,
-  direction,
-}: NormalForm): Warning[] {
+function vanishingFactorWarnings(form: NormalForm): Warning[] {
+  const { equations, fields, unknownCount, length } = form;
   const top = fields.findIndex(({ link }) => !link);
   const factor = unknownCount === 1 && length < Infinity ? partial(equations[0], fieldAt(top, X)) : ONE;
   const root = factor.free ? zeros(factor, X, 0, length).find((x) => x > 0 && x < length) : undefined;
   if (root === undefined) return [];
   const detail =
-    `The factor of ${fields[top].name} vanishes at ${Number((origin + direction * root).toPrecision(6))}. ` +
+    `The factor of ${fields[top].name} vanishes at ${shownPoint(form, root)}. ` +
     'The equation may have other solutions, which are less smooth there.';
   return [{ code: 'singular-point', detail }];
 }

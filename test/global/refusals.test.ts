@@ -41,6 +41,13 @@ const REFUSED: [name: string, equation: string, rest: object, code: string, caus
     /working precision/,
   ],
   [
+    'the same with layers that a flat solution never asks for',
+    "0.002*u''(x) - x*u'(x) = 0",
+    { domain: [-1, 1], conditions: ['u(-1) = -1', 'u(1) = 1'] },
+    'no-unique-solution',
+    /working precision/,
+  ],
+  [
     'conditions that leave a constant free',
     "u''(x) = cos(pi*x)",
     { conditions: ["u'(0) = 0", "u'(1) = 0"] },

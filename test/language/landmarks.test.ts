@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { add, call, mul, S, sub, unknown, X } from '../../src/language/expression.js';
-import { enclose, landmarks, zeros } from '../../src/language/landmarks.js';
-import { valueOf } from '../../src/language/program.js';
+import { landmarks, zeros } from '../../src/language/landmarks.js';
+import { enclose } from '../../src/language/enclosure.js';
+import { valueOf } from '../../src/language/value.js';
 import { gaussLegendre } from '../../src/numerics/gauss.js';
 import { formula } from './support.js';
 

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { derivative, partial } from '../../src/language/differentiate.js';
 import { add, call, constant, LAG, mul, ONE, pow, S, sum, unknown, X } from '../../src/language/expression.js';
-import { compile, valueOf } from '../../src/language/program.js';
+import { compile } from '../../src/language/program.js';
+import { valueOf } from '../../src/language/value.js';
 import { same } from '../../src/language/traverse.js';
 import { at, formula, statement } from './support.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { DataFunction } from '../../src/language/data-function.js';
-import { dataValue } from '../../src/language/program.js';
+import { dataValue } from '../../src/language/value.js';
 import { sampledFunction } from '../../src/language/sampled-function.js';
 
 const UNEVEN = [0, 0.1, 0.25, 0.7, 1, 1.6, 2];

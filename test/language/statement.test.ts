@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { derivative } from '../../src/language/differentiate.js';
 import { X, Y } from '../../src/language/expression.js';
 import { landmarks } from '../../src/language/landmarks.js';
-import { compile, valueOf } from '../../src/language/program.js';
+import { compile } from '../../src/language/program.js';
+import { valueOf } from '../../src/language/value.js';
 import { same } from '../../src/language/traverse.js';
 import { at, formula, refusal, statement } from './support.js';
 

@@ -1,6 +1,6 @@
 import { Failure } from '../../src/failure.js';
 import { X } from '../../src/language/expression.js';
-import { valueOf } from '../../src/language/program.js';
+import { valueOf } from '../../src/language/value.js';
 import { readStatement } from '../../src/problem/read-statement.js';
 
 export const formula = (expression, rest = {}) => readStatement({ expression, domain: [0, 1], ...rest }).expression;

@@ -7,7 +7,7 @@ import { substitute } from '../../src/language/traverse.js';
 import { Wide } from '../../src/numerics/laplace/wide.js';
 import { EULER } from '../../src/numerics/special/index.js';
 import { kernelTransform } from '../../src/problem/kernel-transform.js';
-import { valueOf } from '../../src/language/program.js';
+import { valueOf } from '../../src/language/value.js';
 import { formula, PAIRS } from './pairs.js';
 
 function valuesOf(source, times) {

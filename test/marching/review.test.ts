@@ -96,6 +96,7 @@ describe('errors that two marches may share by chance', () => testEquations([
   ['a kink where the solution crosses 0', "u'(x) = -1.8979*abs(u(x)) - 0.299", [0, 2.205], throughZero(1.8979, 0.299), { conditions: ['u(0) = 1'], points: 3, tolerance: 1e-5 }],
   ['a kink whose last coefficients are small by chance', 'u(x) = 1 - 2.06*int(max(u(s), 0.812), s, 0, x)', [0, 2.296], (x) => 0.812 * (1 - 2.06*x - Math.log(0.812)), { points: [2.296], tolerance: 1e-4 }],
   ['a faint wave that a wide panel would damp', "u''(x) + 1e6*u(x) = 1e6*x", [0, 1], (x) => x + 1e-10 * sin(1e3*x), { ...from('u(0) = 0', "u'(0) = 1 + 1e-7"), tolerance: 1e-6 }],
+  ['a faint wave that grows', ["u'(x) = 20*(u(x) - 1) + 2000*(v(x) - 1)", "v'(x) = 20*(v(x) - 1) - 2000*(u(x) - 1)"], [0, 1], (x) => 1 + 2**-27 * exp(20*x) * Math.cos(2000*x), { ...from('u(0) = 1 + 2^-27', 'v(0) = 1'), points: [1], tolerance: 1e-3 }],
   ['a narrow bump in the unknown', "u'(x) = 1/(1 + 100/cosh(1e3*(u(x) - 0.5))^2)", [0, 1], () => 0.8, { ...from('u(0) = 0'), points: [1] }],
   ['a kink at a loose tolerance', "u'(x) = -0.8162*abs(u(x)) - 0.778", [0, 1.561], throughZero(0.8162, 0.778), { conditions: ['u(0) = 1'], points: 2, tolerance: 1e-4 }],
 ]));
@@ -105,6 +106,7 @@ describe('scales that differ widely', () => testEquations([
   ['renewal over ten thousand lifetimes', 'u(x) = 1 + int(exp(s-x)*u(s), s, 0, x)', [0, 1e4], (x) => x + 1, { tolerance: 1e-8 }],
   ['a renewal that a wide panel would forget', 'u(x) = exp(-x) + int(exp(s-x)*u(s), s, 0, x)', [0, 1e6], () => 1, { points: [1e6], tolerance: 1e-6 }],
   ['a kernel that is largest where the solution is least', 'u(x) = exp(x^2) + int(exp(x^2 - s^2)*u(s), s, 0, x)', [0, 6], (x) => Math.exp(x*x + x), { tolerance: 1e-12, points: 7 }],
+  ['a strong singularity inside the domain', 'u(x) = abs(x-0.5)^(-0.8) + int(u(s), s, 0, x) - (sign(x-0.5)*abs(x-0.5)^0.2 + 0.5^0.2)/0.2', [0, 1], (x) => Math.abs(x - 0.5) ** -0.8, { points: [0.2, 1], tolerance: 1e-4 }],
   ['a root singularity at the far end', '(1-x)*u(x) = 1 - int(u(s), s, 0, x)/2', [0, 1], (x) => (1 - x) ** -0.5],
 ]));
 

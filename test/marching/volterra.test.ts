@@ -116,6 +116,7 @@ describe('refusals', () => testRefusals([
   ['the same in an equation of the first kind', 'int((x-2*s)*u(s), s, 0, x) = -x^3/6', [0, 1], 'no-unique-solution'],
   ['a pole where the leading factor vanishes', '(x-0.5)*u(x) = 1 - int(u(s), s, 0, x)', [0, 1], 'blow-up', 0.5],
   ['a proportional delay that outweighs the present', 'u(x) = 1.5*u(x/2) + x', [0, 1], 'no-unique-solution'],
+  ['a constant that has cancelled to 0', 'u(x) = 1 + x*(1 - cos(1e-9))*1e20', [0, 1], 'not-converged'],
   ['a solution that overflows', 'u(x) = 1 + 1000*int(u(s), s, 0, x)', [0, 1], 'not-finite'],
   ['an instability that a wide panel would damp', 'u(x) = 1 + 1e-9 + 200*int(u(s) - 1, s, 0, x)', [0, 1], 'not-converged'],
 ]));

@@ -1,6 +1,6 @@
 import type { Budget } from '../../budget.js';
 import { X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { historyBytes } from '../../numerics/history/fourier-levels.js';
 import type { ConvolutionSystem } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';

@@ -2,8 +2,9 @@ import type { Budget } from '../../budget.js';
 import { Failure } from '../../failure.js';
 import { X, type Expr } from '../../language/expression.js';
 import { unlessDivergent } from '../../language/known-integral.js';
-import { compile, valueOf, type Program } from '../../language/program.js';
+import { compile, type Program } from '../../language/program.js';
 import { collect } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import type { Estimate } from '../../numerics/series-limit.js';
 import { Limits } from './limit.js';
 

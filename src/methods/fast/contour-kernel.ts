@@ -1,6 +1,7 @@
 import { Failure } from '../../failure.js';
 import { LAG, type Expr } from '../../language/expression.js';
-import { compile, valueOf, type Program } from '../../language/program.js';
+import { compile, type Program } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { kernelTransform, type KernelTransform } from '../../problem/kernel-transform.js';
 import { contourValue, talbot, tallShapes, USUAL_HALF, usualShape, type Contour, type Shape } from './talbot.js';
 

@@ -1,6 +1,6 @@
 import { X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { same } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import {
   convolutionSystem,
   formulasOf,

@@ -1,6 +1,7 @@
+import { localPoint } from '../../problem/coordinates.js';
 import type { Diagnosis } from './diagnosis.js';
 import type { DiscreteSolution } from './discrete-solution.js';
-import { GridApproximation, localPoint } from './grid-approximation.js';
+import { GridApproximation } from './grid-approximation.js';
 
 /** A solution on an adapted mesh, which knows what it leaves unresolved and its values at singular points. */
 export class AdaptedApproximation extends GridApproximation {

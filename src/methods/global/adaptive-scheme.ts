@@ -1,12 +1,12 @@
 import { Failure } from '../../failure.js';
 import { allocate } from '../../numerics/arena.js';
+import { localPoint } from '../../problem/coordinates.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { AdaptedApproximation } from './adapted-approximation.js';
 import { Diagnosis } from './diagnosis.js';
 import { conditionNumber, singularFailure, solveDiscrete, type DiscreteSolution } from './discrete-solution.js';
 import { Discretisation, MOST_UNKNOWNS } from './discretisation.js';
 import { fieldNorms } from './field-norms.js';
-import { localPoint } from './grid-approximation.js';
 import { Grid } from './grid.js';
 import { joined } from './joining.js';
 import { divided, initialMesh, nodeCount, type Panel } from './mesh.js';
@@ -132,18 +132,26 @@ export class AdaptiveScheme implements Scheme {
       this.accuracy /= gain;
       return this.solveOn(enriched(panels, diagnosis.cells, gain, this.model.form.length));
     };
-    let before = coarse.solution.amplification;
+    let before = coarse;
     let stage = enrich(coarse);
-    // A singular problem looks merely ill-conditioned on each mesh, but differently so, and mostly more on finer ones.
-    for (let round = 0; round < 6; round++) {
-      const now = stage.solution.amplification;
-      if (now > MOST_MEASURABLE && !this.model.firstKind && conditionNumber(stage.system) > MOST_MEASURABLE / 10)
-        throw singularFailure(stage.system);
-      if (now <= Math.max(1e4, 8 * before) && before <= Math.max(1e7, 8 * now)) break;
-      before = now;
-      stage = enrich(stage);
-    }
+    for (let round = 0; round < 6 && !this.agreeOnConditioning(before, stage); round++)
+      [before, stage] = [stage, enrich(stage)];
     return stage;
+  }
+
+  /** A singular problem looks merely ill-conditioned on each mesh, but differently so, and mostly more on finer ones. */
+  private agreeOnConditioning(coarse: Stage, fine: Stage): boolean {
+    const { firstKind, links } = this.model;
+    const before = coarse.solution.amplification;
+    const now = fine.solution.amplification;
+    // Where a solution is flat it has no rounding to amplify, and its layers may still hang on a mode that no mesh follows.
+    if (!firstKind && (now > MOST_MEASURABLE || (links.length > 0 && fine.panels.length > 2))) {
+      const condition = conditionNumber(fine.system);
+      const unsettled = (): boolean => Math.abs(Math.log(condition / conditionNumber(coarse.system))) > Math.log(8);
+      const doubtful = condition > MOST_MEASURABLE / 10 && (now > MOST_MEASURABLE || unsettled());
+      if (doubtful || condition > 10 * MOST_MEASURABLE) throw singularFailure(fine.system);
+    }
+    return now <= Math.max(1e4, 8 * before) && before <= Math.max(1e7, 8 * now);
   }
 
   private solveOn(panels: readonly Panel[]): Stage {

@@ -1,5 +1,5 @@
+import { largestMagnitude } from '../../numerics/arrays.js';
 import { legendreTransform } from '../../numerics/legendre.js';
-import { largestMagnitude } from './field-norms.js';
 import type { NodalBasis } from './nodal-basis.js';
 
 /** How the Legendre coefficients of a function on one panel fall off. */

@@ -1,8 +1,9 @@
+import { largestMagnitude } from '../../numerics/arrays.js';
 import { anchorValue, startValue } from './anchor-value.js';
 import { decayOf, SETTLED, type Decay } from './decay.js';
 import type { DiscreteSolution } from './discrete-solution.js';
 import type { Discretisation } from './discretisation.js';
-import { fieldNorms, largestMagnitude, scalesFrom } from './field-norms.js';
+import { fieldNorms, scalesFrom } from './field-norms.js';
 import { growthToward } from './growth.js';
 import type { Place } from './place.js';
 import { ProductTerm } from './product-term.js';

@@ -16,8 +16,8 @@ import {
   type Variable,
 } from '../../language/expression.js';
 import type { Operator } from '../../language/operators.js';
-import { valueOf } from '../../language/program.js';
 import { mapArgs, substitute } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 
 /** An input that stands for a variable minus an anchor, with all its digits. */
 export interface Distance {

@@ -1,3 +1,4 @@
+import { largestMagnitude } from '../../numerics/arrays.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { TrialSpace } from './trial-space.js';
 
@@ -24,16 +25,4 @@ export function scalesFrom(norms: readonly number[], { fields, length }: NormalF
       scales[field] = Math.max(norms[field], norms[derivative.unknown] / length ** derivative.order);
   }
   return scales;
-}
-
-/** NaN if any of the values is. */
-export function largestMagnitude(values: Float64Array, start: number, count: number): number {
-  let largest = 0;
-  let check = 0;
-  for (let j = start; j < start + count; j++) {
-    const size = Math.abs(values[j]);
-    if (size > largest) largest = size;
-    check += size;
-  }
-  return Number.isNaN(check) ? NaN : largest;
 }

@@ -1,12 +1,8 @@
 import { allocate } from '../../numerics/arena.js';
-import type { NormalForm } from '../../problem/normal-form.js';
+import { largestMagnitude } from '../../numerics/arrays.js';
+import { localPoint } from '../../problem/coordinates.js';
 import type { Approximation } from '../method.js';
 import type { DiscreteSolution } from './discrete-solution.js';
-import { largestMagnitude } from './field-norms.js';
-
-/** The X of a point in the caller's coordinates. Rounding cannot take it out of the domain. */
-export const localPoint = ({ origin, direction, length }: NormalForm, point: number): number =>
-  Math.min(Math.max(direction * (point - origin), 0), length);
 
 /** A discrete solution as the driver sees it. Its floor is its rounding. */
 export class GridApproximation implements Approximation {

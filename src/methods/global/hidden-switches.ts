@@ -1,6 +1,6 @@
 import { holds, JUMP, PLACEHOLDER, S, X, type Expr } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { fieldsIn, same, substitute } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import { switchLevels } from '../../problem/switch-levels.js';
 import type { Decay } from './decay.js';

@@ -17,10 +17,10 @@ import {
 import { unsteadied } from '../../language/lag.js';
 import { landmarks, type Landmarks } from '../../language/landmarks.js';
 import { type Operator } from '../../language/operators.js';
-import { valueOf } from '../../language/program.js';
 import { collect, fieldsIn, substitute } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
+import { ordinaryPoints } from '../../problem/coordinates.js';
 import type { DiagonalBehaviour } from '../../problem/normal-form.js';
-import { ordinaryPoints } from '../../problem/terms.js';
 import type { Grid } from './grid.js';
 import { EXACT, mark, type Mark } from './integrator.js';
 import { gap, place, position, type Place } from './place.js';

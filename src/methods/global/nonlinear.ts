@@ -1,6 +1,6 @@
 import { Failure } from '../../failure.js';
 import { X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { allocate } from '../../numerics/arena.js';
 import type { Discretisation } from './discretisation.js';
 import { Newton } from './newton.js';

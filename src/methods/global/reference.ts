@@ -1,7 +1,7 @@
 import { derivative } from '../../language/differentiate.js';
 import { X, type Expr, type Unknown, type Variable } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { same } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import { allocate } from '../../numerics/arena.js';
 import type { Batch, State } from './state.js';
 

@@ -1,5 +1,6 @@
 import { Failure } from '../../failure.js';
 import { allocate } from '../../numerics/arena.js';
+import { callerPoint } from '../../problem/coordinates.js';
 import type { Formula } from './formula.js';
 import { GeneralTerm } from './general-term.js';
 import type { Model } from './model.js';
@@ -111,7 +112,7 @@ export class Residuals {
     const block = this.blocks.filter(({ first }) => first <= index).at(-1);
     if (block?.batch !== rows) return new Failure('not-finite', 'A condition is not finite. Check its formula.');
     const row = index - block.first;
-    const at = state.form.origin + state.form.direction * (rows.anchors[row] + rows.offsets[row]);
+    const at = callerPoint(state.form, rows.anchors[row] + rows.offsets[row]);
     const advice = state.form.linear
       ? 'Check its formulas there.'
       : 'Check its formulas there, or give a guess at which it is.';

@@ -3,9 +3,9 @@ import { add, DATA, holds, mul, placeholder, S, scale, X, type Expr } from '../.
 import { landmarks } from '../../language/landmarks.js';
 import { compile } from '../../language/program.js';
 import { mapArgs, rewrite, same, substitute } from '../../language/traverse.js';
+import { localPoint } from '../../problem/coordinates.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import type { Approximation, Scheme } from '../method.js';
-import { localPoint } from './grid-approximation.js';
 import { MOST_INNER_BREAKS } from './survey.js';
 
 /** A form whose one unknown is the caller's minus `forcing`. */

@@ -1,9 +1,9 @@
 import { constant, LAG, mul, S, SHARP, sub, X, type Expr } from '../../language/expression.js';
 import { landmarks, zeros } from '../../language/landmarks.js';
 import type { Operator } from '../../language/operators.js';
-import { valueOf } from '../../language/program.js';
-import { ascending } from '../../language/survey.js';
 import { collect } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
+import { ascending } from '../../numerics/arrays.js';
 import { addCarriersOfTerm, carriersOutside } from '../../problem/carriers.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { KernelFeatures } from './kernel-features.js';

@@ -3,6 +3,7 @@ import { Failure } from '../../failure.js';
 import { factors, productOf } from '../../language/algebra.js';
 import { LAG, mul, S, X, type Expr } from '../../language/expression.js';
 import { contains, fieldsIn, same } from '../../language/traverse.js';
+import { callerPoint, shownPoint } from '../../problem/coordinates.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
 import { Formula } from './formula.js';
 import type { Integrator, QuadratureSettings } from './integrator.js';
@@ -135,8 +136,8 @@ export class TermModel {
 
   /** The refusal for an integrand that the integrator could not sum. */
   failure({ at, divergent }: NonNullable<Integrator['fault']>): Failure {
-    const point = this.form.origin + this.form.direction * at;
-    const near = Number(point.toPrecision(6));
+    const point = callerPoint(this.form, at);
+    const near = shownPoint(this.form, at);
     return divergent
       ? new Failure(
           'not-integrable',

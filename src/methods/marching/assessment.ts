@@ -12,6 +12,8 @@ export interface Demand {
   readonly passive: boolean;
   /** Whether the feedback is so strong that the values of an unresolved panel mean nothing. */
   readonly wild: boolean;
+  /** The relative error that Newton's method and adaptive quadrature may leave. */
+  readonly stopping: number;
   /** Whether the panel is known to hold a kink, whose last coefficients may be small by chance. */
   readonly broken: boolean;
   /** How much the solution's past size counts, beside its size here. */
@@ -28,6 +30,8 @@ const FASTEST_DECAY = 0.05;
 const MOST_RELAXATION = 1e3;
 const LOOSEST = 1e-5;
 const FLAT_SHARE = 1e-3;
+/** Feedback that is still strong on this share of a segment is so on every scale, and no wave's. */
+const LEAST_DAMPING_SHARE = 1e-9;
 const SELF_SIMILAR_SHARE = 1e-12;
 
 /** Judges a solved panel by the Legendre coefficients of its fields and densities, which are called its curves. */
@@ -206,7 +210,11 @@ export class Assessment {
     const allowed = demand.passive
       ? relaxed
       : Math.max(demand.tolerance, Math.min(relaxed, MOST_RELAXATION * demand.tolerance, LOOSEST));
-    const strain = own / (scale * allowed);
+    // A stiff panel damps what it does not resolve, and that may be the faint seed of a growing wave.
+    const explained = 4 * (this.lastErrors[curve] + level + demand.stopping * magnitude);
+    const isField = curve < this.system.model.fieldCount;
+    const damps = demand.wild && rough && isField && error > explained && place.share > LEAST_DAMPING_SHARE;
+    const strain = Math.max(own / (scale * allowed), damps ? 2 : 0);
     this.relativeError = Math.max(this.relativeError, error / scale);
     this.typicalError = Math.max(this.typicalError, error / Math.min(scale, 16 * this.typical[curve] || scale));
     if (strain <= this.strain) return;

@@ -1,8 +1,8 @@
 import { Failure } from '../../failure.js';
 import { X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
-import { firstFrom } from '../../numerics/arrays.js';
+import { valueOf } from '../../language/value.js';
 import { allocate } from '../../numerics/arena.js';
+import { firstFrom } from '../../numerics/arrays.js';
 import { legendreSeries, legendreSlope } from '../../numerics/legendre.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import { missingHistory } from '../../problem/reach.js';

@@ -16,11 +16,12 @@ import {
   type Expr,
 } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
-import { compile, valueOf } from '../../language/program.js';
+import { compile } from '../../language/program.js';
 import { mapArgs, placeholdersIn, substitute } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
+import { ordinaryPoints } from '../../problem/coordinates.js';
 import { diagonalBehaviour } from '../../problem/diagonal.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
-import { ordinaryPoints } from '../../problem/terms.js';
 import { mayJump } from './model.js';
 
 const MOST_DERIVATIVES = 12;

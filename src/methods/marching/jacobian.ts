@@ -1,7 +1,7 @@
 import { allocate } from '../../numerics/arena.js';
 import type { Address } from '../../numerics/kernel/workspace.js';
+import type { PanelProduct } from './panel-product.js';
 import type { PanelSystem } from './panel-system.js';
-import type { ProductTerm } from './product-term.js';
 
 /** An infinite slope, as of sqrt(u) at 0, is left out. Newton's method then takes a Picard step away from it. */
 const finite = (slope: number): number => (slope - slope === 0 ? slope : 0);
@@ -172,7 +172,7 @@ export class Jacobian {
     top: number,
     deviation: number,
     outer: Float64Array,
-    { weights, memory }: ProductTerm,
+    { weights, memory }: PanelProduct,
     slopes: number,
   ): void {
     const { model, basis, positions } = this.system;

@@ -1,5 +1,5 @@
 import { LAG, S, X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { legendreSeries } from '../../numerics/legendre.js';
 import type { IntegralTerm } from '../../problem/normal-form.js';
 import { narrowed, type Place } from './panel.js';

@@ -13,8 +13,8 @@ import {
 } from '../../language/expression.js';
 import { compile, type Program } from '../../language/program.js';
 import { collect, same, substitute } from '../../language/traverse.js';
-import { fieldAt } from '../../problem/derivative-fields.js';
 import type { IntegralTerm, NormalForm } from '../../problem/normal-form.js';
+import { fieldAt } from '../../problem/normal-form.js';
 import { anchored, breakpointOf, distancesIn } from './anchor.js';
 import { MOST_NODES } from './kernel-space.js';
 import type { Schedule } from './schedule.js';

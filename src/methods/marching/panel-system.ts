@@ -8,8 +8,8 @@ import type { MemoryMaker } from './memory/choose.js';
 import { DirectTerm } from './memory/direct-term.js';
 import type { Accuracy } from './memory/memory.js';
 import type { Model } from './model.js';
+import { PanelProduct } from './panel-product.js';
 import { MARGIN, nodePoint, type PanelList, type Place } from './panel.js';
-import { ProductTerm } from './product-term.js';
 
 const NO_DENSITY = new Float64Array(0);
 
@@ -19,7 +19,7 @@ export class PanelSystem {
   /** The fields at the nodes, one field after another. */
   readonly values: Float64Array;
   /** Each term is a product or else a direct sum. */
-  readonly products: (ProductTerm | undefined)[] = [];
+  readonly products: (PanelProduct | undefined)[] = [];
   readonly directTerms: (DirectTerm | undefined)[] = [];
   /** For each term that has one, its density at the nodes. */
   readonly densities: Float64Array[] = [];
@@ -55,7 +55,7 @@ export class PanelSystem {
     this.lastTerms = allocate(form.terms.length);
     for (let k = 0; k < makers.length; k++) {
       const memory = makers[k]?.(accuracy);
-      const product = memory && new ProductTerm(memory, this.basis.size, this.space);
+      const product = memory && new PanelProduct(memory, this.basis.size, this.space);
       this.products.push(product);
       this.directTerms.push(product ? undefined : new DirectTerm(form.terms[k], fieldCount, this.reader, accuracy));
       this.densities.push(product?.density ?? NO_DENSITY);
@@ -73,7 +73,9 @@ export class PanelSystem {
       // A delayed argument must stay on its own side of the breakpoint that it echoes, whatever the rounding.
       const { to, isLast } = place.segment;
       const clearance = this.readsFields && !isLast ? Math.min(2 * MARGIN * to, place.width * 2 ** -20) : 0;
-      this.setNode(size - 1, nodePoint(place, 1), to, -Math.max(clearance, place.width * Number.EPSILON));
+      // Only a singularity needs so narrow a panel, and a node all but on it would outweigh the rest.
+      const nearest = place.share < 1e-30 ? 2 ** -10 : Number.EPSILON;
+      this.setNode(size - 1, nodePoint(place, 1), to, -Math.max(clearance, place.width * nearest));
     }
     this.begin(place, false);
     for (const product of this.products) if (!product?.prepare(place)) this.version++;

@@ -1,8 +1,8 @@
 import { affine } from '../../language/algebra.js';
 import { constant, dependsOn, LAG, S, sub, X, ZERO, type Expr } from '../../language/expression.js';
 import { landmarks, zeros, type Landmarks } from '../../language/landmarks.js';
-import { valueOf } from '../../language/program.js';
 import { collect, rewrite, substitute } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import { firstFrom } from '../../numerics/arrays.js';
 import { addCarriersOfTerm, carriersOutside } from '../../problem/carriers.js';
 import type { NormalForm } from '../../problem/normal-form.js';

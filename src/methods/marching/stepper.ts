@@ -1,5 +1,5 @@
 import { X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { allocate } from '../../numerics/arena.js';
 import { legendreSeries } from '../../numerics/legendre.js';
 import { Assessment, type Demand } from './assessment.js';
@@ -110,6 +110,7 @@ export class Stepper {
       influence,
       passive: this.feedback.strength <= PASSIVE_FEEDBACK,
       wild: this.feedback.strength > 1,
+      stopping: this.quadratureError + (this.task.form.linear ? 0 : INTEGRAL_SHARE * this.effort.tolerance),
       broken,
       memory: this.effort.memory,
     };

@@ -1,6 +1,7 @@
 import type { Budget } from '../../budget.js';
 import { allocate } from '../../numerics/arena.js';
 import { firstFrom, isRising } from '../../numerics/arrays.js';
+import { callerPoint } from '../../problem/coordinates.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Goal } from '../method.js';
 import { chooseMemory, type MemoryMaker } from './memory/choose.js';
@@ -51,7 +52,7 @@ export class Task {
   }
 
   caller(x: number): number {
-    return this.form.origin + this.form.direction * x;
+    return callerPoint(this.form, x);
   }
 
   /** The index of the joint that x is, but for rounding, or -1. */

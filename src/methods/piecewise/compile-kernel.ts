@@ -1,8 +1,9 @@
 import { Failure } from '../../failure.js';
 import { factors, productOf, summands, sumOf, type Summand } from '../../language/algebra.js';
 import { call, isCall, isConstant, LAG, S, variable, X, Y, type Expr } from '../../language/expression.js';
-import { compile, valueOf } from '../../language/program.js';
+import { compile } from '../../language/program.js';
 import { mapArgs, same } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import { gaussLegendre, type Rule } from '../../numerics/gauss.js';
 import { CELL_CAPACITY } from '../../numerics/mesh/cells.js';
 import type { PlaneKernel } from '../../numerics/mesh/plane-kernel.js';

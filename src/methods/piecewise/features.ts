@@ -1,6 +1,6 @@
 import { affine } from '../../language/algebra.js';
+import { enclose } from '../../language/enclosure.js';
 import { isCall, isSwitch, LAG, S, sub, X, Y, type Expr } from '../../language/expression.js';
-import { enclose } from '../../language/landmarks.js';
 import { compile } from '../../language/program.js';
 import { collect, contains } from '../../language/traverse.js';
 import { boundingBox } from '../../numerics/mesh/outline.js';

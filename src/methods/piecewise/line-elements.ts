@@ -1,7 +1,7 @@
 import { fieldFailure } from '../../failure.js';
 import { isConstant, LAG, type Expr } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { collect } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import { imageOfOne } from '../../problem/nonlocal-form.js';
 import { withRowSums, type SecondKindForm } from '../../problem/second-kind-form.js';
 import type { Goal } from '../method.js';

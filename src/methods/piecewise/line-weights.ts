@@ -1,7 +1,8 @@
 import { Failure } from '../../failure.js';
 import { LAG, S, X } from '../../language/expression.js';
 import { landmarks } from '../../language/landmarks.js';
-import { compile, valueOf, type Program } from '../../language/program.js';
+import { compile, type Program } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { firstAbove } from '../../numerics/arrays.js';
 import { gaussLegendre, type Rule } from '../../numerics/gauss.js';
 import { probeSingularity, singularRule, type Singularity } from '../../numerics/mesh/singular-rule.js';

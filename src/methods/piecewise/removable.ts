@@ -1,6 +1,6 @@
 import { X, type Expr } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { contains } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import { Limits } from '../evaluation/limit.js';
 import type { Sampled } from './area-integral.js';
 

@@ -1,6 +1,6 @@
 import { Failure } from '../../failure.js';
 import { X } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { LIMITS } from '../../limits.js';
 import { formulasOf, withoutUnknowns } from '../../problem/convolution-system.js';
 import { kinksWithSolution } from '../equal-steps/features.js';

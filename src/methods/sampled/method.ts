@@ -1,6 +1,6 @@
 import { Failure } from '../../failure.js';
 import { X, type Expr } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { convolutionSystem, toOuter } from '../../problem/convolution-system.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Problem } from '../../problem/problem.js';

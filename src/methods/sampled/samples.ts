@@ -14,9 +14,9 @@ import { SampledFunction } from '../../language/sampled-function.js';
 import { collect, rewrite, same } from '../../language/traverse.js';
 import { firstAbove } from '../../numerics/arrays.js';
 import { splitProduct, type ConvolutionSystem } from '../../problem/convolution-system.js';
+import { ordinaryPoints } from '../../problem/coordinates.js';
 import { diagonalBehaviour } from '../../problem/diagonal.js';
 import { riemannLiouville } from '../../problem/fractional.js';
-import { ordinaryPoints } from '../../problem/terms.js';
 
 /** The sampled functions in some formulas. */
 export const samplesIn = (exprs: readonly Expr[]): SampledFunction[] =>

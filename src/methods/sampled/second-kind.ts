@@ -15,9 +15,9 @@ import {
   ZERO,
   type Expr,
 } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { SampledFunction } from '../../language/sampled-function.js';
 import { contains, rewrite, same, substitute } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import { sinPi } from '../../numerics/special/index.js';
 import {
   holdsField,

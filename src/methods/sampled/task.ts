@@ -1,7 +1,8 @@
 import type { Budget } from '../../budget.js';
 import { Failure } from '../../failure.js';
 import { LAG, scale, sum, X, type Expr } from '../../language/expression.js';
-import { compile, valueOf } from '../../language/program.js';
+import { compile } from '../../language/program.js';
+import { valueOf } from '../../language/value.js';
 import { luFactor, luSolve } from '../../numerics/dense.js';
 import {
   formulasOf,

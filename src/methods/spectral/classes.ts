@@ -1,6 +1,6 @@
 import { LAG, S, X, type Expr } from '../../language/expression.js';
-import { valueOf } from '../../language/program.js';
 import { collect, contains, same } from '../../language/traverse.js';
+import { valueOf } from '../../language/value.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import type { Problem } from '../../problem/problem.js';
 

@@ -1,8 +1,9 @@
 import { Failure, fieldFailure } from '../../failure.js';
+import { localPoint } from '../../problem/coordinates.js';
 import type { Problem } from '../../problem/problem.js';
 import { solveDiscrete, type DiscreteSolution } from '../global/discrete-solution.js';
 import { Discretisation } from '../global/discretisation.js';
-import { GridApproximation, localPoint } from '../global/grid-approximation.js';
+import { GridApproximation } from '../global/grid-approximation.js';
 import type { Model } from '../global/model.js';
 import { State } from '../global/state.js';
 import type { TrialSpace } from '../global/trial-space.js';

@@ -7,6 +7,7 @@ import { wienerHopf } from './equation.js';
 import { GradedPanels } from './graded-panels.js';
 import { cutoffAt, FARTHER_CUTOFF_ADVICE, knownParts, MOST_CUTOFFS, Settling } from './settling.js';
 import { checkDecayingSolution, checkSymbol, isIntegrable } from './symbol.js';
+import { forcingTail } from './tail-area.js';
 import { truncated } from './truncation.js';
 
 /** The truncated problem's solution. When it is to be `judged`, its floor holds its distance from one on a coarser mesh. */
@@ -65,11 +66,13 @@ function plan(form: NormalForm, goal: Goal): Scheme {
 
 /** The global engine on ever longer parts of the half line. */
 function byCutoffs(form: NormalForm, goal: Goal, known: readonly Settling[]): Scheme {
-  const first = Math.max(firstCutoff(known, 1, form.origin, goal), pastCoefficients(form, goal));
+  const tail = forcingTail(form, leastShare(goal));
+  const first = Math.max(firstCutoff(known, 1, form.origin, goal), pastCoefficients(form, goal), tail.cutoff);
   return {
     fixed: false,
     solve: (level) =>
       level < MOST_CUTOFFS ? solveTruncated(form, goal, cutoffAt(first, level), level > 0) : undefined,
+    contraction: Math.max(tail.contraction, 0.5),
     advice: FARTHER_CUTOFF_ADVICE,
   };
 }

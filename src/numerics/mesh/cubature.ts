@@ -1,5 +1,6 @@
 import type { Budget } from '../../budget.js';
 import { gaussLegendre, type Rule } from '../gauss.js';
+import { orthonormalValues } from '../orthonormal.js';
 import { CELL_CAPACITY, CellRule, MAX_ORDER, type Cell } from './cells.js';
 import type { Patch } from './patch.js';
 import type { PlaneKernel } from './plane-kernel.js';
@@ -25,45 +26,19 @@ const errorOf = ({ errorU, errorV }: Piece): number => errorU + errorV;
 
 const ROUNDING = 8 * Number.EPSILON;
 
-const orthonormalRows = new WeakMap<Rule, Float64Array[]>();
-
-/** The polynomials that are orthonormal under a rule, at its nodes, by Stieltjes' recurrence. */
-function orthonormal(rule: Rule): Float64Array[] {
-  let rows = orthonormalRows.get(rule);
-  if (rows) return rows;
-  const { nodes, weights } = rule;
-  const total = weights.reduce((sum, weight) => sum + weight);
-  const dot = (a: Float64Array, b: Float64Array): number =>
-    a.reduce((sum, v, i) => sum + v * b[i] * weights[i], 0) / total;
-  rows = [nodes.map(() => 1)];
-  while (rows.length < nodes.length) {
-    let next = rows[rows.length - 1].map((value, i) => value * nodes[i]);
-    for (const row of rows) {
-      const share = dot(next, row);
-      next = next.map((value, i) => value - share * row[i]);
-    }
-    const length = Math.sqrt(dot(next, next));
-    rows.push(next.map((value) => value / length));
-  }
-  orthonormalRows.set(rule, rows);
-  return rows;
-}
-
 /**
  * A rule's error, from the terms of its sum. A rule of n points is exact to degree 2n, so the decay of the n
  * coefficients that it can see is continued that far. With slow decay, the last of them are the estimate.
  */
 function ruleError(rule: Rule, terms: Float64Array, size: number): number {
-  const rows = orthonormal(rule);
-  const n = rows.length;
+  const rows = orthonormalValues(rule);
+  const n = rule.nodes.length;
   const pair = (degree: number): number => {
-    const upper = rows[degree],
-      lower = rows[Math.max(1, degree - 1)];
-    let a = 0,
-      b = 0;
+    let a = 0;
+    let b = 0;
     for (let i = 0; i < n; i++) {
-      a += upper[i] * terms[i];
-      b += lower[i] * terms[i];
+      a += rows[degree * n + i] * terms[i];
+      b += rows[Math.max(1, degree - 1) * n + i] * terms[i];
     }
     return Math.abs(a) + Math.abs(b);
   };

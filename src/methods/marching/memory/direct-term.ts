@@ -2,8 +2,9 @@ import { Failure } from '../../../failure.js';
 import { affine, gather, type Affine } from '../../../language/algebra.js';
 import { partial } from '../../../language/differentiate.js';
 import { LAG, S, sub, X, type Expr, type Unknown } from '../../../language/expression.js';
-import { compile, valueOf, type Program } from '../../../language/program.js';
-import { collect, same } from '../../../language/traverse.js';
+import { compile, type Program } from '../../../language/program.js';
+import { fieldsIn, same } from '../../../language/traverse.js';
+import { valueOf } from '../../../language/value.js';
 import { allocate } from '../../../numerics/arena.js';
 import type { IntegralTerm } from '../../../problem/normal-form.js';
 import type { FieldReader } from '../field-reader.js';
@@ -58,7 +59,7 @@ export class DirectTerm implements Integrand {
   ) {
     const count = ruleSize(accuracy);
     const { size } = accuracy.basis;
-    this.leaves = collect([term.body], (node): node is Unknown => node.kind === 'unknown');
+    this.leaves = fieldsIn([term.body]);
     const args = this.leaves.map((leaf) => leaf.args[0]);
     this.lines = args.map((arg) => affine(arg, [X, S, LAG]));
     const inputs = [X, S, LAG, ...this.leaves];

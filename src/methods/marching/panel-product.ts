@@ -7,7 +7,7 @@ const HISTORY_PUSH = 1 + 12 * Number.EPSILON;
 const KEPT_ROUNDING = 2 * Number.EPSILON;
 
 /** A kernel times a density on the trial panel: its memory, with the weights and the density in the kernel's reach. */
-export class ProductTerm {
+export class PanelProduct {
   /** At the nodes. */
   readonly density: Float64Array;
   /** By rows, and without the memory's `factor`. */
