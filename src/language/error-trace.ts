@@ -22,12 +22,12 @@ export class ErrorTrace {
     for (let i = inputCount; i < steps.length; i++) this.connect(steps[i]);
   }
 
-  /** The first `exactInputs` inputs are taken as exact, and the others as half an ulp off. */
-  follow(memory: Float64Array, point: number, exactInputs: number): void {
+  /** The first `exactInputs` inputs are taken as exact, and the others as half an ulp off, and by their `inputErrors`. */
+  follow(memory: Float64Array, point: number, exactInputs: number, inputErrors?: Float64Array): void {
     const { steps, trace, inputCount, shared } = this;
     for (let i = 0; i < inputCount; i++) {
       const value = (trace[SLOT * i] = memory[steps[i].offset + point]);
-      trace[SLOT * i + 1] = i < exactInputs ? 0 : ROUNDOFF * Math.abs(value);
+      trace[SLOT * i + 1] = i < exactInputs ? 0 : ROUNDOFF * Math.abs(value) + (inputErrors ? inputErrors[i] : 0);
     }
     for (let i = inputCount, at = SLOT * i; i < steps.length; i++, at += SLOT) {
       const step = steps[i];

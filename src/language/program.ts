@@ -19,6 +19,8 @@ export class Program {
   readonly outputs: Float64Array[] = [];
   /** How many of the first inputs `roundingError` takes as exact. */
   exactInputs = 0;
+  /** For each input, an error that `roundingError` adds to its own rounding. */
+  inputErrors: Float64Array | undefined = undefined;
   private readonly steps: readonly Step[];
   private readonly outputSteps: Step[] = [];
   private readonly memory: Float64Array;
@@ -60,7 +62,8 @@ export class Program {
   /** A first-order bound on an output's absolute error at one point of the last run, each input being half an ulp off. */
   roundingError(output: number, point: number): number {
     const trace = (this.trace ??= new ErrorTrace(this.steps, this.inputs.length, this.shared));
-    if (point !== this.tracedPoint) trace.follow(this.memory, (this.tracedPoint = point), this.exactInputs);
+    if (point !== this.tracedPoint)
+      trace.follow(this.memory, (this.tracedPoint = point), this.exactInputs, this.inputErrors);
     return trace.errorOf(this.outputSteps[output]);
   }
 

@@ -115,3 +115,10 @@ describe('a kernel that is singular at a delayed limit', () => testEquations([
   ['proportional', 'u(x) + int(u(s)/sqrt(x/2 - s), s, 0, x/2) = x + 4/3*(x/2)^1.5', [0, 3], (x) => x],
   ['constant', 'u(x) + int(u(s)/sqrt(x-1-s), s, -1, x-1) = x + 1 + 4/3*x^1.5', [0, 3], (x) => x + 1, { history: { u: 'x + 1' } }],
 ]));
+
+test('a stiff delay equation takes few panels, though its layers are steeper than its arguments are exact', () => {
+  const request = { equation: "y'(t) = -1e5*y(t) + 9e4*y(t-1)", domain: [0, 4], points: [3.5], tolerance: 1e-9 };
+  const answer = attempt({ ...request, ...past('1') });
+  expect(answer.method?.panels, answer.message).toBeLessThan(400);
+  expect(Math.abs(answer.solution.y[0] - 0.9 ** 4)).toBeLessThan(answer.errorEstimate.absolute);
+});

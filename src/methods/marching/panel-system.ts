@@ -1,4 +1,5 @@
 import type { Program } from '../../language/program.js';
+import { ROUNDOFF } from '../../language/rounding.js';
 import { allocate } from '../../numerics/arena.js';
 import type { Workspace } from '../../numerics/kernel/workspace.js';
 import type { Basis } from './basis.js';
@@ -200,6 +201,11 @@ export class PanelSystem {
         input[i] = t >= 0 ? reader.liveValue(field, t) : reader.settledValue(field, at[i]);
         if (this.atJoint && t < 0) input[i] = reader.jointValue(field, at[i]) ?? input[i];
       }
+      // The rounding of the argument moves a steep field by far more than its own.
+      const slope = this.instant ? 0 : variation(input, size) / reader.place.width;
+      program.inputErrors ??= allocate(program.inputs.length);
+      program.inputErrors[this.model.firstLeaf + fieldCount + d] =
+        ROUNDOFF * Math.abs(program.inputs[0][size - 1]) * slope;
     });
   }
 
@@ -213,4 +219,11 @@ export class PanelSystem {
       term.set(direct.values);
     }
   }
+}
+
+/** How much some values change across a panel. */
+function variation(values: Float64Array, count: number): number {
+  let total = 0;
+  for (let i = 1; i < count; i++) total += Math.abs(values[i] - values[i - 1]);
+  return total || 0;
 }
