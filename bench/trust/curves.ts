@@ -124,3 +124,12 @@ export function relaxation(order: number, x: number): number {
   }
   return (total * step * Math.sin(Math.PI * Math.min(order, 1 - order))) / (2 * Math.PI * order);
 }
+
+const STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360, 1 / 156];
+
+/** By Stirling's series, to about 1e-14, so that no truth rests on the gamma function under test. */
+export function gammaOf(x: number): number {
+  if (x < 10) return gammaOf(x + 1) / x;
+  const correction = STIRLING.reduce((total, coefficient, k) => total + coefficient / x ** (2 * k + 1), 0);
+  return Math.sqrt(2 * Math.PI) * x ** (x - 0.5) * Math.exp(-x) * Math.exp(correction);
+}

@@ -3,12 +3,18 @@ import type { Answer } from '../../src/contract/solve.js';
 import { Failure } from '../../src/failure.js';
 import { evaluate, solve } from '../../src/solve/solve.js';
 import { CAUSAL_FAMILIES, type Family } from './causal.js';
+import { ERRATIC_FAMILIES } from './erratic.js';
 import type { Sample } from './frame.js';
 import { GLOBAL_FAMILIES } from './global.js';
 import { NAMED_FAMILIES } from './named.js';
 import { Random } from './random.js';
 
-export const FAMILIES: Readonly<Record<string, Family>> = { ...CAUSAL_FAMILIES, ...GLOBAL_FAMILIES, ...NAMED_FAMILIES };
+export const FAMILIES: Readonly<Record<string, Family>> = {
+  ...CAUSAL_FAMILIES,
+  ...ERRATIC_FAMILIES,
+  ...GLOBAL_FAMILIES,
+  ...NAMED_FAMILIES,
+};
 
 export interface Trial {
   readonly request: Sample['request'];

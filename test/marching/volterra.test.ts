@@ -95,6 +95,7 @@ describe('the unknown at other places', () => testEquations([
   ['under abs', 'u(x) = -1 + int(1 + abs(u(s)), s, 0, x)', [0, 2], (x) => (x < log(2) ? 1 - 2 * exp(-x) : expm1(x - log(2)))],
   ['on the branch that a guess chooses', 'u(x) = int(sqrt(u(s)), s, 0, x)', [0, 1], (x) => x*x/4, { guess: { u: 'x^2' } }],
   ['dying out in finite time', 'u(x) = 1 - int(sqrt(max(u(s), 0)), s, 0, x)', [0, 3], (x) => Math.max(1 - x/2, 0) ** 2, { tolerance: 1e-4, points: 101 }],
+  ['squared, from 0', 'u(x)^2 = int(u(s), s, 0, x)', [0, 1], (x) => x / 2, { guess: { u: 'x' }, tolerance: 1e-4 }],
   ['in a divisor', 'u(x) = 1 + int(1/u(s), s, 0, x)', [0, 8], (x) => sqrt(1 + 2 * x)],
   ['growing from a tiny seed', 'u(x) = 1e-12 + int(u(s)*(1 - u(s)), s, 0, x)', [0, 60], (x) => 1 / (1 + (1e12 - 1) * exp(-x))],
   ['in units far apart', ['p(x) = 1e12 + 1e24*int(q(s), s, 0, x)', 'q(x) = 1e-24*int(p(s), s, 0, x)'], [0, 3], { p: (x) => 1e12 * cosh(x), q: (x) => 1e-12 * sinh(x) }],
@@ -117,6 +118,8 @@ describe('refusals', () => testRefusals([
   ['a pole where the leading factor vanishes', '(x-0.5)*u(x) = 1 - int(u(s), s, 0, x)', [0, 1], 'blow-up', 0.5],
   ['a proportional delay that outweighs the present', 'u(x) = 1.5*u(x/2) + x', [0, 1], 'no-unique-solution'],
   ['a constant that has cancelled to 0', 'u(x) = 1 + x*(1 - cos(1e-9))*1e20', [0, 1], 'not-converged'],
+  ['one that just balances it', 'u(x) = u(x/2) + x', [0, 1], 'no-unique-solution'],
+  ['a smooth solution through a singular point', '(x-0.5)*u(x) + int(u(s), s, 0, x) = (x+0.5)*exp(x) - 1', [0, 1], 'not-converged', 0.5],
   ['a solution that overflows', 'u(x) = 1 + 1000*int(u(s), s, 0, x)', [0, 1], 'not-finite'],
   ['an instability that a wide panel would damp', 'u(x) = 1 + 1e-9 + 200*int(u(s) - 1, s, 0, x)', [0, 1], 'not-converged'],
 ]));

@@ -26,7 +26,7 @@ export interface DiscreteSolution {
 export function singularFailure({ model }: Discretisation): Failure {
   const cause = model.firstKind
     ? 'either no integrable function fits the data, or the homogeneous equation has a nonzero solution. Check the data at the ends, or regularise the equation.'
-    : 'the homogeneous equation has a nonzero solution, so there is either no solution or a whole family. Check the conditions, or move the factor of the integral away from an eigenvalue.';
+    : 'the homogeneous equation has a nonzero solution, so there is either no solution or a whole family, or else one of its modes grows by a dozen digits across the domain. Check the conditions, or move the factor of the integral away from an eigenvalue.';
   return new Failure('no-unique-solution', `The problem is singular to working precision: ${cause}`);
 }
 

@@ -9,6 +9,7 @@ export type Objection = Exclude<Verdict, 'solved'> | 'looks-ahead' | 'explosive'
 const NEAR_OVERFLOW = 1e140;
 /** Growth of which this share is rounding is no blow-up. */
 const DROWNED = 1e-3;
+const POLE_GROWTH = 1e8;
 
 function meanOf(panel: Panel, field: number, nodeCount: number): number {
   return panel.coefficients[field * nodeCount];
@@ -30,6 +31,14 @@ function pace(stepper: Stepper, field: number): number {
 
 /** Whether a field has kept growing, by no less each time, while the panels shrank toward one point. */
 export const growsWithoutBound = (stepper: Stepper, field: number): boolean => pace(stepper, field) > 0.7;
+
+/** Near a pole rounding is large as well, but by then the field has long outgrown its usual size. */
+function isDrowned({ newton, entry, assessment, task }: Stepper, field: number): boolean {
+  const size = Math.abs(entry[field]);
+  return (
+    newton.noise[field] > DROWNED * size && (task.model.firstKind || size < POLE_GROWTH * assessment.typical[field])
+  );
+}
 
 function atOpening(stepper: Stepper, objection: Objection, where: string, at: number): Failure | undefined {
   const { firstKind } = stepper.task.model;
@@ -70,13 +79,10 @@ export function diagnose(stepper: Stepper, place: Place, objection: Objection): 
   }
   const growing =
     past.panels.length && !place.opensSegment ? entry.findIndex((_, field) => growsWithoutBound(stepper, field)) : -1;
-  if (
-    growing >= 0 &&
-    task.model.firstKind &&
-    !place.closesSegment &&
-    stepper.newton.noise[growing] > DROWNED * Math.abs(entry[growing])
-  ) {
-    const advice = 'Differentiate an equation of the first kind until its kernel no longer vanishes on the diagonal.';
+  if (growing >= 0 && !place.closesSegment && isDrowned(stepper, growing)) {
+    const advice = task.model.firstKind
+      ? 'Differentiate an equation of the first kind until its kernel no longer vanishes on the diagonal.'
+      : 'The equation is singular there. End the domain before that.';
     return new Failure('not-converged', `From ${where} on, rounding drowns the solution. ${advice}`, { at });
   }
   if (growing >= 0) {

@@ -72,7 +72,8 @@ export class Feedback {
     this.record(determinant / larger || 0, 0);
   }
 
-  private exceeds(line: number): boolean {
+  /** Whether the gain has an eigenvalue to the right of a line, which is near 1. */
+  exceeds(line: number): boolean {
     const { count, gain } = this;
     return count <= 2 ? this.rightmost > line : this.strength > 0.8 && countEigenvaluesRightOf(line, gain, count) > 0;
   }

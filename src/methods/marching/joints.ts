@@ -22,6 +22,8 @@ export class Joints {
     const { task } = stepper;
     const { mayJump } = task.model;
     const wanted = task.wants(place.anchor);
+    // A proportional delay can leave the value at 0 free, and rounding then solves for it all the same.
+    if (index === 0 && task.model.echoesErrors && task.form.linear) this.solveNarrow(place);
     const exact = wanted || !mayJump || task.schedule.neutral ? this.settle(place, index, wanted) : false;
     const solved = (mayJump ? instantValue(stepper, place, true) !== undefined : exact) || this.solveNarrow(place);
     stepper.assessment.startFrom(solved ? stepper.newton.noise : undefined);

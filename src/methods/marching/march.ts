@@ -1,6 +1,7 @@
 import { Failure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
 import { Cursor } from './cursor.js';
+import { Debts, isInterior, type Debt } from './debts.js';
 import { diagnose, growsWithoutBound, type Objection } from './diagnosis.js';
 import { type JointValue } from './joint-value.js';
 import { INSTANT_OCTAVES, Joints } from './joints.js';
@@ -18,8 +19,7 @@ export interface Trail {
   /** For each segment, the typical size of each curve. */
   readonly typical: readonly Float64Array[];
   readonly expected: Float64Array;
-  /** Relative errors that a comparison may not show, such as the narrowest panel's, and from where on they count. */
-  readonly debts: readonly { from: number; error: number }[];
+  readonly debts: readonly Debt[];
   /** Each field's largest magnitude, or Infinity. */
   readonly magnitudes: readonly number[];
   /** The relative error that stopping quadrature and Newton's method may have left, which no coefficient shows. */
@@ -30,8 +30,6 @@ const BYTES_PER_PANEL = 400;
 /** A higher degree gains little on a rough panel, so a finer march must beat the coarser one there by this factor. */
 const ROUGH_GAIN = 16;
 
-/** About this share of a panel's largest error is left of it in an integral (empirical). */
-const AVERAGED_SHARE = 0.05;
 /** A field that is still unresolved on this share of its segment is unbounded there, and no delay reads it. */
 const LEAST_ECHOED = 1e-40;
 const LARGEST_VALUE = 1e300;
@@ -39,15 +37,12 @@ const LARGEST_DEBT = 1e-3;
 /** Direct sums place their points by X itself, which tells panels apart down to this share of it. */
 const DIRECT_RESOLUTION = 2 ** -44;
 
-/** Whether a panel lies too far from both ends of its segment to be one of those graded toward them. */
-const isInterior = ({ offset, width }: Place): boolean => Math.abs(offset) >= 4 * width;
-
 /** One pass over the domain, on panels that adapt to the solution. A coarser pass, if given, proposes them. */
 export class March {
   private readonly stepper: Stepper;
   private readonly joints: Joints;
   private readonly typical: Float64Array[] = [];
-  private readonly debts: { from: number; error: number }[] = [];
+  private readonly debts: Debts;
   private readonly magnitudes: number[];
   private readonly singularPeaks: number[];
   /** The first wanted point that lies ahead, and the guide's panel that is being covered. */
@@ -57,7 +52,6 @@ export class March {
   private clearance = 0;
   private influence = 1;
   private attempts = 0;
-  private largestErratic = 0;
 
   constructor(
     private readonly task: Task,
@@ -66,6 +60,7 @@ export class March {
   ) {
     this.stepper = new Stepper(task, effort);
     this.joints = new Joints(this.stepper);
+    this.debts = new Debts(this.stepper);
     this.magnitudes = task.form.fields.map(() => 0);
     this.singularPeaks = task.form.fields.map(() => 0);
   }
@@ -88,7 +83,7 @@ export class March {
       joints: this.joints.values,
       typical: this.typical,
       expected: stepper.assessment.expected,
-      debts: this.debts,
+      debts: this.debts.list,
       magnitudes,
       stoppingError: stepper.quadratureError + stepper.newtonError,
     };
@@ -175,10 +170,10 @@ export class March {
       !place.opensSegment &&
       !place.closesSegment &&
       this.stepper.entry.some((_, f) => growsWithoutBound(this.stepper, f));
-    if (objection !== 'inaccurate' || growing || !(atEnd || error <= LARGEST_DEBT) || this.debts.length > 1000) {
+    if (objection !== 'inaccurate' || growing || !(atEnd || error <= LARGEST_DEBT) || this.debts.list.length > 1000) {
       throw diagnose(this.stepper, place, objection);
     }
-    if (!atEnd) this.debts.push({ from: place.anchor + place.offset, error });
+    if (!atEnd) this.debts.add(place, error);
     return place;
   }
 
@@ -236,25 +231,6 @@ export class March {
     this.influence = read ? 1 : width / (width + this.clearance);
   }
 
-  /**
-   * Where the integrands are not smooth, errors depend on where the nodes fall, and two marches may agree by chance.
-   * That is so at a singularity of the solution's own, where a stiff panel damps a faint wave, and wherever a delay reads across the ends of earlier panels.
-   */
-  private noteErratic(place: Place): void {
-    const { relativeError, strain, rough } = this.stepper.assessment;
-    const { echoesErrors, deviations } = this.task.model;
-    const { strength } = this.stepper.feedback;
-    const singular = rough && (isInterior(place) || holdsKink(this.stepper.system) || strength > 1);
-    if (!singular && deviations.length === 0) return;
-    const own = Math.min(relativeError, (Math.min(strain, 1) * this.effort.tolerance) / this.influence);
-    // An equation whose own time scale is short keeps more of an error than the distance to the next point says.
-    const kept = singular ? Math.max(this.influence, Math.min(1, 4 * strength)) : this.influence;
-    const error = (singular || echoesErrors ? 1 : AVERAGED_SHARE) * own * kept;
-    if (!(error > 2 * this.largestErratic)) return;
-    this.largestErratic = error;
-    this.debts.push({ from: place.anchor + place.offset, error });
-  }
-
   private accept(place: Place): Panel {
     const { task, stepper } = this;
     const { magnitudes, errors, rough } = stepper.assessment;
@@ -263,7 +239,7 @@ export class March {
       const peaks = singular ? this.singularPeaks : this.magnitudes;
       peaks[field] = Math.max(peaks[field], magnitudes[field]);
     }
-    this.noteErratic(place);
+    this.debts.note(place, this.influence);
     const panel = stepper.accept(place);
     if (stepper.entry.some((value) => Math.abs(value) > LARGEST_VALUE)) throw diagnose(stepper, place, 'not-finite');
     const count = stepper.past.panels.length;
