@@ -20,6 +20,8 @@ test.each([
   ['awkward-kernel', 10, 'a kernel that is singular at both limits'],
   ['caputo', 302, 'a badly scaled system of three fields'],
   ['caputo', 305, 'a derivative that is at the level of rounding'],
+  ['caputo', 210053, 'two marches whose carried errors meet'],
+  ['renewal', 758, 'rounding that a kernel of mass 1 keeps'],
   ['logistic', 90118, "an error that Newton's method leaves"],
   ['relaxation', 150040, 'the error of a kernel that is known by its transform'],
   ['first-kind-abel', 97, 'abs(x - s) in a kernel that must be differentiated'],

@@ -10,8 +10,6 @@ export interface Debt {
 
 /** About this share of a panel's largest error is left of it in an integral (empirical). */
 const AVERAGED_SHARE = 0.05;
-/** Within this of a gain of 1, an equation forgets none of its rounding. */
-const NEUTRAL_GAIN = 0.1;
 
 /** Whether a panel lies too far from both ends of its segment to be one of those graded toward them. */
 export const isInterior = ({ offset, width }: Place): boolean => Math.abs(offset) >= 4 * width;
@@ -20,7 +18,6 @@ export const isInterior = ({ offset, width }: Place): boolean => Math.abs(offset
 export class Debts {
   readonly list: Debt[] = [];
   private largestErratic = 0;
-  private keptRounding = 0;
 
   constructor(private readonly stepper: Stepper) {}
 
@@ -30,12 +27,7 @@ export class Debts {
 
   /** Takes in the judged panel. Erratic errors do not add up, so only one that doubles the largest is listed. */
   note(place: Place, influence: number): void {
-    const { feedback, newton, assessment } = this.stepper;
-    if (feedback.strength < 1 + NEUTRAL_GAIN && feedback.exceeds(1 - NEUTRAL_GAIN)) {
-      const shares = newton.noise.map((noise, field) => noise / assessment.magnitudes[field]);
-      this.keptRounding += shares.some(Number.isFinite) ? Math.min(...shares.filter(Number.isFinite)) : 0;
-    }
-    const error = Math.max(this.erraticError(place, influence), this.keptRounding);
+    const error = this.erraticError(place, influence);
     if (!(error > 2 * this.largestErratic)) return;
     this.add(place, (this.largestErratic = error));
   }

@@ -9,7 +9,6 @@ export type Objection = Exclude<Verdict, 'solved'> | 'looks-ahead' | 'explosive'
 const NEAR_OVERFLOW = 1e140;
 /** Growth of which this share is rounding is no blow-up. */
 const DROWNED = 1e-3;
-const POLE_GROWTH = 1e8;
 
 function meanOf(panel: Panel, field: number, nodeCount: number): number {
   return panel.coefficients[field * nodeCount];
@@ -32,12 +31,12 @@ function pace(stepper: Stepper, field: number): number {
 /** Whether a field has kept growing, by no less each time, while the panels shrank toward one point. */
 export const growsWithoutBound = (stepper: Stepper, field: number): boolean => pace(stepper, field) > 0.7;
 
-/** Near a pole rounding is large as well, but by then the field has long outgrown its usual size. */
-function isDrowned({ newton, entry, assessment, task }: Stepper, field: number): boolean {
-  const size = Math.abs(entry[field]);
-  return (
-    newton.noise[field] > DROWNED * size && (task.model.firstKind || size < POLE_GROWTH * assessment.typical[field])
-  );
+/** Near a pole rounding is large as well, but its growth shows from afar, and that of amplified errors does not. */
+function isDrowned({ newton, entry, past, task }: Stepper, field: number): boolean {
+  if (!(newton.noise[field] > DROWNED * Math.abs(entry[field]))) return false;
+  const { end } = past.panels[past.panels.length - 1];
+  const [far, near] = [0.99, 0.9999].map((share) => Math.abs(past.valueAt(field, share * end)));
+  return task.model.firstKind || near < 2 * far;
 }
 
 function atOpening(stepper: Stepper, objection: Objection, where: string, at: number): Failure | undefined {

@@ -104,6 +104,13 @@ export class PanelList {
     return legendreSeries(coefficients, field * this.nodeCount, this.nodeCount, t);
   }
 
+  /** About the largest magnitude of a field on a panel. */
+  sizeOn(index: number, field: number): number {
+    const { coefficients } = this.panels[index];
+    const at = field * this.nodeCount;
+    return Math.abs(coefficients[at]) + Math.abs(coefficients[at + 1]) + Math.abs(coefficients[at + 2]);
+  }
+
   slopeAt(field: number, x: number): number {
     const { place, coefficients } = this.panels[this.locate(x)];
     const t = Math.min(1, Math.max(0, positionIn(place, x)));

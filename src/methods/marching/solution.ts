@@ -8,6 +8,9 @@ import type { Task } from './task.js';
 /** Where to probe beside a point, in gaps between nodes. The error of a polynomial changes sign once in each gap. */
 const PROBES = [-1.5, -0.5, 0.5, 1.5];
 
+const EARLIER_PANELS = 3;
+const EARLIER_SHARE = 1 / 4;
+
 /** A march's result, as the driver reads it. */
 export class MarchedSolution implements Approximation {
   readonly magnitudes: readonly number[];
@@ -16,7 +19,7 @@ export class MarchedSolution implements Approximation {
   constructor(
     private readonly task: Task,
     private readonly trail: Trail,
-    readonly companion?: Approximation,
+    readonly companion?: MarchedSolution,
   ) {
     this.magnitudes = trail.magnitudes.slice(0, task.form.unknownCount);
     this.options = { degree: trail.past.nodeCount - 1, panels: trail.past.panels.length };
@@ -56,6 +59,23 @@ export class MarchedSolution implements Approximation {
     return probes;
   }
 
+  /**
+   * A share of the marches' difference at the ends of the last few panels, where it is all carried error. The companion's
+   * carried error may pass through 0, or meet this march's, far more slowly than any probe could tell.
+   */
+  private earlierDifference(field: number, index: number): number {
+    const { past } = this.trail;
+    const other = this.companion?.trail.past;
+    let largest = 0;
+    for (let k = index - 1; other && k >= Math.max(0, index - EARLIER_PANELS); k--) {
+      const { place, end, rough } = past.panels[k];
+      if (rough || place.closesSegment || 16 * place.width < past.panels[index].place.width) break;
+      const difference = Math.abs(past.valueAt(field, end) - other.valueAt(field, end));
+      largest = Math.max(largest, difference * Math.min(1, past.sizeOn(index, field) / past.sizeOn(k, field)) || 0);
+    }
+    return EARLIER_SHARE * largest;
+  }
+
   floor(points: Float64Array): Float64Array[] {
     const { task } = this;
     const { past, joints, debts, stoppingError } = this.trail;
@@ -64,7 +84,8 @@ export class MarchedSolution implements Approximation {
     for (let i = 0; i < points.length; i++) {
       const x = task.local(points[i]);
       const joint = joints.size ? joints.get(task.jointAt(x)) : undefined;
-      const { place, coefficients, rough } = past.panels[past.locate(x)];
+      const index = past.locate(x);
+      const { place, coefficients, rough } = past.panels[index];
       // A point that was taken for a joint has moved by this much, which counts where the solution has a slope.
       const snapped = joint && !rough && place.share > 1e-3 ? Math.abs(x - task.joints[task.jointAt(x)]) : 0;
       // The panels' places and weights are rounded, which shifts the solution along by a few units in X.
@@ -84,7 +105,8 @@ export class MarchedSolution implements Approximation {
         // Where the solution turns, the same rounding shows in its amplitude.
         const swing = 2 * (Math.abs(coefficients[at + 1]) + Math.abs(coefficients[at + 2]));
         const moved = shift && shift * Math.max(Math.abs(legendreSlope(coefficients, at, nodeCount, t)), swing);
-        columns[field][i] = own + (stopped < Infinity ? stopped : 0) + debt * size + moved;
+        columns[field][i] =
+          own + (stopped < Infinity ? stopped : 0) + debt * size + moved + this.earlierDifference(field, index);
       }
     }
     return columns;

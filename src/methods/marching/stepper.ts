@@ -35,6 +35,7 @@ const BLIND_STARTS = [1, -1, 1e-3, 1e3, 1e-9, 1e9];
 const PASSIVE_FEEDBACK = 0.2;
 /** Doubling a panel should not multiply its relative rounding by more than this. */
 const NOISE_JUMP = 12;
+const NEUTRAL_GAIN = 0.1;
 const INTEGRAL_SHARE = 1e-3;
 /** An equation of the first kind amplifies the error of its integrals, and narrower panels only make that worse. */
 const FIRST_KIND_QUADRATURE = 1e-12;
@@ -49,6 +50,7 @@ export class Stepper {
   /** The fields where the next panel starts, as far as they are known. */
   readonly entry: number[];
   private readonly entryNoise: Float64Array;
+  private readonly keptRounding: Float64Array;
   /** The relative error that adaptive quadrature may leave, or 0 if every kernel has exact weights. */
   readonly quadratureError: number;
   /** The most that Newton's method may have left on any accepted panel. */
@@ -77,6 +79,7 @@ export class Stepper {
     this.newton = new PanelNewton(this.system, quadrature, effort.companion);
     this.assessment = new Assessment(this.system);
     this.feedback = new Feedback(model.fieldCount);
+    this.keptRounding = allocate(model.fieldCount);
     this.entryNoise = allocate(model.fieldCount);
     this.entry = model.form.fields.map(({ guess, link }) => {
       const start = link?.start.kind === 'constant' ? link.start.head : guess ? valueOf(guess, [X], [0]) : 0;
@@ -144,6 +147,7 @@ export class Stepper {
 
   accept(place: Place): Panel {
     const { assessment, past } = this;
+    this.keepRounding();
     const end = place.closesSegment ? place.segment.to : place.anchor + (place.offset + place.width);
     const panel = {
       place,
@@ -158,6 +162,16 @@ export class Stepper {
     this.readEntry();
     past.panels.push(panel);
     return panel;
+  }
+
+  /** An equation with a gain of 1 forgets none of its rounding, so that of its earlier panels joins this one's floor. */
+  private keepRounding(): void {
+    const { feedback, keptRounding, assessment, newton } = this;
+    const neutral = feedback.strength < 1 + NEUTRAL_GAIN && feedback.exceeds(1 - NEUTRAL_GAIN);
+    for (let field = 0; field < keptRounding.length; field++) {
+      assessment.record[keptRounding.length * this.effort.nodeCount + field] += keptRounding[field];
+      if (neutral) keptRounding[field] += newton.noise[field];
+    }
   }
 
   private solveBlind(move: () => void, verdict: Verdict): Verdict {
