@@ -22,6 +22,8 @@ test.each([
   ['caputo', 305, 'a derivative that is at the level of rounding'],
   ['caputo', 210053, 'two marches whose carried errors meet'],
   ['renewal', 758, 'rounding that a kernel of mass 1 keeps'],
+  ['relaxation', 220326, 'a bounded start that is too steep to resolve'],
+  ['caputo', 220133, "what Newton's method leaves with an old Jacobian"],
   ['logistic', 90118, "an error that Newton's method leaves"],
   ['relaxation', 150040, 'the error of a kernel that is known by its transform'],
   ['first-kind-abel', 97, 'abs(x - s) in a kernel that must be differentiated'],

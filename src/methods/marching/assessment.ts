@@ -211,7 +211,7 @@ export class Assessment {
       ? relaxed
       : Math.max(demand.tolerance, Math.min(relaxed, MOST_RELAXATION * demand.tolerance, LOOSEST));
     // A stiff panel damps what it does not resolve, and that may be the faint seed of a growing wave.
-    const explained = 4 * (this.lastErrors[curve] + level + demand.stopping * magnitude);
+    const explained = 4 * (this.lastErrors[curve] + level + demand.stopping * Math.max(magnitude, this.typical[curve]));
     const isField = curve < this.system.model.fieldCount;
     const damps = demand.wild && rough && isField && error > explained && place.share > LEAST_DAMPING_SHARE;
     const strain = Math.max(own / (scale * allowed), damps ? 2 : 0);

@@ -11,6 +11,9 @@ export class Joints {
   /** By the index of the joint, for those that are wanted. */
   readonly values = new Map<number, JointValue>();
 
+  /** Whether the fields are known to start the current segment from finite values. */
+  startsBounded = false;
+
   constructor(private readonly stepper: Stepper) {}
 
   /**
@@ -25,6 +28,7 @@ export class Joints {
     // A proportional delay can leave the value at 0 free, and rounding then solves for it all the same.
     if (index === 0 && task.model.echoesErrors && task.form.linear) this.solveNarrow(place);
     const exact = wanted || !mayJump || task.schedule.neutral ? this.settle(place, index, wanted) : false;
+    this.startsBounded = exact && !mayJump;
     const solved = (mayJump ? instantValue(stepper, place, true) !== undefined : exact) || this.solveNarrow(place);
     stepper.assessment.startFrom(solved ? stepper.newton.noise : undefined);
     return wanted && !exact;

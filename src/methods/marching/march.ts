@@ -235,7 +235,8 @@ export class March {
     const { task, stepper } = this;
     const { magnitudes, errors, rough } = stepper.assessment;
     for (let field = 0; field < this.magnitudes.length; field++) {
-      const singular = rough && errors[field] > 1e-2 * magnitudes[field];
+      const bounded = place.opensSegment && this.joints.startsBounded;
+      const singular = rough && !bounded && errors[field] > 1e-2 * magnitudes[field];
       const peaks = singular ? this.singularPeaks : this.magnitudes;
       peaks[field] = Math.max(peaks[field], magnitudes[field]);
     }

@@ -8,6 +8,7 @@ export type Verdict = 'solved' | 'not-finite' | 'singular' | 'diverged';
 const PUSH = 2;
 /** Up to this order a factorisation costs about as much as an evaluation, and is renewed in every step. */
 const CHEAP_ORDER = 18;
+const STALE_MARGIN = 4;
 const QUICK_STEPS = 10;
 const PATIENT_STEPS = 100;
 
@@ -56,7 +57,9 @@ export class PanelNewton {
       this.leftover = system.model.form.linear ? 0 : Math.min(size, this.tolerance);
       const rate = size / previous;
       const remaining = iteration === 0 || rate >= 0.5 ? size : (size * rate) / (1 - rate);
-      if ((remaining <= this.tolerance && size < 1e-3) || size < this.finalStep(iteration, renew)) return this.finish();
+      // With an old Jacobian the next steps shrink more slowly than the last did.
+      const left = renew ? remaining : STALE_MARGIN * remaining;
+      if ((left <= this.tolerance && size < 1e-3) || size < this.finalStep(iteration, renew)) return this.finish();
       if (rate >= 0.25 && this.isAtNoise()) return this.finish();
       if (rate > 0.9 && renew && !patient && iteration > 1) return 'diverged';
       if (rate > 1 && patient) for (let k = 0; k < values.length; k++) values[k] += step[k] *= 0.5;
