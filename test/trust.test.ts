@@ -24,6 +24,7 @@ test.each([
   ['renewal', 758, 'rounding that a kernel of mass 1 keeps'],
   ['relaxation', 220326, 'a bounded start that is too steep to resolve'],
   ['caputo', 220133, "what Newton's method leaves with an old Jacobian"],
+  ['from-the-right', 230832, 'rounding in a stiff panel, which is no wave'],
   ['logistic', 90118, "an error that Newton's method leaves"],
   ['relaxation', 150040, 'the error of a kernel that is known by its transform'],
   ['first-kind-abel', 97, 'abs(x - s) in a kernel that must be differentiated'],

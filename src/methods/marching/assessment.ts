@@ -32,6 +32,8 @@ const LOOSEST = 1e-5;
 const FLAT_SHARE = 1e-3;
 /** Feedback that is still strong on this share of a segment is so on every scale, and no wave's. */
 const LEAST_DAMPING_SHARE = 1e-9;
+/** Rounding in a stiff panel can pass its bound many times over, and is no seed. */
+const FAINTEST_SEED = 50;
 const SELF_SIMILAR_SHARE = 1e-12;
 
 /** Judges a solved panel by the Legendre coefficients of its fields and densities, which are called its curves. */
@@ -211,7 +213,8 @@ export class Assessment {
       ? relaxed
       : Math.max(demand.tolerance, Math.min(relaxed, MOST_RELAXATION * demand.tolerance, LOOSEST));
     // A stiff panel damps what it does not resolve, and that may be the faint seed of a growing wave.
-    const explained = 4 * (this.lastErrors[curve] + level + demand.stopping * Math.max(magnitude, this.typical[curve]));
+    const explained =
+      4 * (this.lastErrors[curve] + FAINTEST_SEED * level + demand.stopping * Math.max(magnitude, this.typical[curve]));
     const isField = curve < this.system.model.fieldCount;
     const damps = demand.wild && rough && isField && error > explained && place.share > LEAST_DAMPING_SHARE;
     const strain = Math.max(own / (scale * allowed), damps ? 2 : 0);
