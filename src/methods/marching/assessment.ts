@@ -32,8 +32,8 @@ const LOOSEST = 1e-5;
 const FLAT_SHARE = 1e-3;
 /** Feedback that is still strong on this share of a segment is so on every scale, and no wave's. */
 const LEAST_DAMPING_SHARE = 1e-9;
-/** Rounding in a stiff panel can pass its bound many times over, and is no seed. */
-const FAINTEST_SEED = 50;
+/** Under a singular kernel, rounding in a stiff panel can pass its bound this many times over, and is no seed. */
+const SINGULAR_ROUNDING = 50;
 const SELF_SIMILAR_SHARE = 1e-12;
 
 /** Judges a solved panel by the Legendre coefficients of its fields and densities, which are called its curves. */
@@ -60,6 +60,7 @@ export class Assessment {
   private readonly pastAreas: Float64Array;
   private readonly lastValues: Float64Array;
   private readonly lastErrors: Float64Array;
+  private readonly faintestSeed: number;
   private lastRough = false;
   /** How far the fields' sizes move the density in hand. In a stiff equation that is far more than its own size. */
   private leverage = 0;
@@ -72,6 +73,7 @@ export class Assessment {
       return density?.kind === 'unknown' && density.args[0].kind === 'variable';
     };
     this.densities = densityOutputs.flatMap((output, k) => (output < 0 || isBare(k) ? [] : [k]));
+    this.faintestSeed = form.terms.some(({ diagonal }) => diagonal.exponent < 0) ? SINGULAR_ROUNDING : 2;
     const count = fieldCount + this.densities.length;
     this.record = allocate(fieldCount * (system.basis.size + 1));
     this.coefficients = allocate(system.basis.size);
@@ -214,7 +216,8 @@ export class Assessment {
       : Math.max(demand.tolerance, Math.min(relaxed, MOST_RELAXATION * demand.tolerance, LOOSEST));
     // A stiff panel damps what it does not resolve, and that may be the faint seed of a growing wave.
     const explained =
-      4 * (this.lastErrors[curve] + FAINTEST_SEED * level + demand.stopping * Math.max(magnitude, this.typical[curve]));
+      4 *
+      (this.lastErrors[curve] + this.faintestSeed * level + demand.stopping * Math.max(magnitude, this.typical[curve]));
     const isField = curve < this.system.model.fieldCount;
     const damps = demand.wild && rough && isField && error > explained && place.share > LEAST_DAMPING_SHARE;
     const strain = Math.max(own / (scale * allowed), damps ? 2 : 0);
