@@ -90,7 +90,3 @@ const SCALAR = new Map(Object.entries({ ...BUILT_INS, ...INTERNAL })) as Map<Ope
 SCALAR.set('min', (a, b) => Math.min(a, b)).set('max', (a, b) => Math.max(a, b));
 
 export const scalarFunction = (operator: Operator): ScalarFunction => SCALAR.get(operator)!;
-
-export function applyOperator(operator: Operator, ...values: number[]): number {
-  return scalarFunction(operator)(values[0], values[1], values[2]);
-}

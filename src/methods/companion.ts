@@ -1,3 +1,4 @@
+import { largestDifference } from '../numerics/arrays.js';
 import type { Approximation } from './method.js';
 
 /** A companion that is like `model` but for its values, which say how far from it the judged solution is to be taken. */
@@ -14,3 +15,15 @@ export function companionOf(model: Approximation, evaluate: Approximation['evalu
 /** A companion that is everywhere a given distance from `own`, for each unknown. */
 export const companionAt = (own: Approximation, distances: readonly number[]): Approximation =>
   companionOf(own, (points) => own.evaluate(points).map((column, k) => column.map((value) => value + distances[k])));
+
+/** For each unknown, the largest difference between two lists of its values. */
+export const largestDifferences = (first: readonly Float64Array[], second: readonly Float64Array[]): number[] =>
+  first.map((column, unknown) => largestDifference(column, second[unknown]));
+
+/** For each unknown, how far a solution is from a coarser one anywhere at or around some points. */
+export function largestChanges(fine: Approximation, coarse: Approximation, points: Float64Array): number[] {
+  const [at, around] = [points, fine.probesAround(points)].map((where) =>
+    largestDifferences(fine.evaluate(where), coarse.evaluate(where)),
+  );
+  return at.map((change, unknown) => Math.max(change, around[unknown]));
+}

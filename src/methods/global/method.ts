@@ -21,7 +21,7 @@ function isSmoothFirstKind(model: Model, equation: Formula): boolean {
 }
 
 /** Refuses an equation that no method can solve to a tolerance. */
-export function checkWellPosed(model: Model): void {
+function checkWellPosed(model: Model): void {
   if (!model.equations.some((equation) => isSmoothFirstKind(model, equation))) return;
   throw fieldFailure(
     'no-unique-solution',

@@ -8,6 +8,7 @@ import { largestFinite } from '../../numerics/arrays.js';
 import { imageOfOne, linearImage } from '../../problem/nonlocal-form.js';
 import { Problem } from '../../problem/problem.js';
 import type { Statement } from '../../problem/statement.js';
+import { largestDifferences } from '../companion.js';
 import { globalCollocation } from '../global/method.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import {
@@ -19,7 +20,6 @@ import {
   type Misfit,
 } from './compatibility.js';
 import { Data } from './formulas.js';
-import { largestDifferences } from './reference.js';
 
 type Span = readonly [number, number];
 

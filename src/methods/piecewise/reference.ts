@@ -1,5 +1,6 @@
 import { Failure } from '../../failure.js';
-import { largestDifference, largestFinite } from '../../numerics/arrays.js';
+import { largestFinite } from '../../numerics/arrays.js';
+import { largestChanges, largestDifferences } from '../companion.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import type { Columns } from './relations.js';
 
@@ -11,11 +12,6 @@ const MARGIN = 2;
 const SETTLED = 1e-3;
 export const TIGHTEST = 1e-13;
 const MOST_LEVELS = 24;
-
-/** For each unknown, the largest difference of two solutions at some points. */
-export function largestDifferences(first: Columns, second: Columns): number[] {
-  return first.map((column, j) => largestDifference(column, second[j]));
-}
 
 /**
  * An independent solution of high order, by which one of low order is judged. Refining the elements twice more would
@@ -103,11 +99,7 @@ export class Reference {
     if (!fine) return;
     [this.current, this.values] = [fine, fine.evaluate(points)];
     if (!coarse) return;
-    const probes = fine.probesAround(points);
-    const around = largestDifferences(fine.evaluate(probes), coarse.evaluate(probes));
-    const changes = largestDifferences(this.values, coarse.evaluate(points)).map((change, j) =>
-      Math.max(change, around[j]),
-    );
+    const changes = largestChanges(fine, coarse, points);
     const floors = fine.floor(points).map(largestFinite);
     const contraction = Math.max(0.5, this.scheme?.contraction ?? 0);
     const errors = changes.map((change, j) => (MARGIN * change * contraction) / (1 - contraction) + floors[j]);

@@ -1,6 +1,7 @@
 import { Failure } from '../../failure.js';
-import { largestDifference, largestFinite } from '../../numerics/arrays.js';
+import { largestFinite } from '../../numerics/arrays.js';
 import type { Problem } from '../../problem/problem.js';
+import { largestChanges, largestDifferences } from '../companion.js';
 import { globalCollocation } from '../global/method.js';
 import { marchingCollocation } from '../marching/method.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
@@ -38,13 +39,9 @@ function relativeTo(solution: Approximation, values: readonly Float64Array[], er
 
 /** The largest difference anywhere stands for each point, so that the bound has no dips. */
 function judged(solution: Approximation, coarser: Approximation, points: Float64Array): Verdict {
-  const probes = solution.probesAround(points);
-  const [values, around] = [solution.evaluate(points), solution.evaluate(probes)];
-  const [others, othersAround] = [coarser.evaluate(points), coarser.evaluate(probes)];
-  const errors = solution.floor(points).map((floor, k) => {
-    const difference = Math.max(largestDifference(values[k], others[k]), largestDifference(around[k], othersAround[k]));
-    return floor.map((own) => own + 2 * difference);
-  });
+  const values = solution.evaluate(points);
+  const changes = largestChanges(solution, coarser, points);
+  const errors = solution.floor(points).map((floor, k) => floor.map((own) => own + 2 * changes[k]));
   return { solution, values, errors, relative: relativeTo(solution, values, errors.map(largestFinite)) };
 }
 
@@ -92,7 +89,7 @@ export class Referee {
   sharpenFor(values: readonly Float64Array[], enough: number): void {
     while (this.engine && this.setbacks < MOST_SETBACKS) {
       const { solution, values: own, relative } = this.best;
-      const distances = values.map((column, k) => largestDifference(column, own[k]));
+      const distances = largestDifferences(values, own);
       const aim = Math.max(Math.max(relativeTo(solution, own, distances), enough) / 8, ROUNDING_LEVEL);
       if (relative <= Math.min(aim, UNSETTLED)) return;
       const next = this.attempt(Math.max(relative / aim, 1));

@@ -28,7 +28,7 @@ function buildKernelTensor(basis: Basis, count: number): Float64Array {
 }
 
 /** Turns a smooth kernel's values at the Gauss nodes of a panel into product weights. */
-export class KernelTensor {
+class KernelTensor {
   /** The caller writes the values here. */
   readonly samples: Float64Array;
   private readonly tensor: Address;
