@@ -113,6 +113,7 @@ describe('scales that differ widely', () => testEquations([
 // prettier-ignore
 describe('a kernel that is singular at a delayed limit', () => testEquations([
   ['proportional', 'u(x) + int(u(s)/sqrt(x/2 - s), s, 0, x/2) = x + 4/3*(x/2)^1.5', [0, 3], (x) => x],
+  ['constant, with a solution that is singular at the start', 'u(x) = 1 - int(u(s)/sqrt(x-1-s), s, -1, x-1)/2', [0, 1], (x) => 1 - sqrt(x), { history: { u: '1' }, points: 3, tolerance: 1e-6 }],
   ['constant', 'u(x) + int(u(s)/sqrt(x-1-s), s, -1, x-1) = x + 1 + 4/3*x^1.5', [0, 3], (x) => x + 1, { history: { u: 'x + 1' } }],
 ]));
 
@@ -121,4 +122,11 @@ test('a stiff delay equation takes few panels, though its layers are steeper tha
   const answer = attempt({ ...request, ...past('1') });
   expect(answer.method?.panels, answer.message).toBeLessThan(400);
   expect(Math.abs(answer.solution.y[0] - 0.9 ** 4)).toBeLessThan(answer.errorEstimate.absolute);
+});
+
+test('a difference equation does not chase the rounding that it echoes', () => {
+  const request = { equation: 'y(t) = y(t - 0.01) + sin(t) - sin(t - 0.01)', domain: [0, 3], points: [2.995] };
+  const answer = attempt({ ...request, ...past('sin(t)') });
+  expect(answer.method?.panels, answer.message).toBeLessThan(1000);
+  expect(Math.abs(answer.solution.y[0] - sin(2.995))).toBeLessThan(answer.errorEstimate.absolute);
 });

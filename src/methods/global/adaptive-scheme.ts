@@ -4,7 +4,13 @@ import { localPoint } from '../../problem/coordinates.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { AdaptedApproximation } from './adapted-approximation.js';
 import { Diagnosis } from './diagnosis.js';
-import { conditionNumber, singularFailure, solveDiscrete, type DiscreteSolution } from './discrete-solution.js';
+import {
+  conditionNumber,
+  growthOf,
+  singularFailure,
+  solveDiscrete,
+  type DiscreteSolution,
+} from './discrete-solution.js';
 import { Discretisation, MOST_UNKNOWNS } from './discretisation.js';
 import { fieldNorms } from './field-norms.js';
 import { Grid } from './grid.js';
@@ -30,6 +36,8 @@ const ADAPTED_SHARE = 0.6;
 const UNRESOLVED = 1e-3;
 /** Past this, the amplification that a mesh shows is set by that mesh's own errors, and the true one may be any higher. */
 const MOST_MEASURABLE = 1e11;
+/** A solution that has itself grown to within this factor of the condition is relatively accurate all the same. */
+const UNEXPLAINED = 1e7;
 const LARGEST_RETRIED = 130;
 const JOINED_ABOVE = 400;
 /** The nodes that may be spent on waves which the solution does not show, and those on each new panel. */
@@ -149,7 +157,8 @@ export class AdaptiveScheme implements Scheme {
       const condition = conditionNumber(fine.system);
       const unsettled = (): boolean => Math.abs(Math.log(condition / conditionNumber(coarse.system))) > Math.log(8);
       const doubtful = condition > MOST_MEASURABLE / 10 && (now > MOST_MEASURABLE || unsettled());
-      if (doubtful || condition > 10 * MOST_MEASURABLE) throw singularFailure(fine.system);
+      const hopeless = doubtful || condition > 10 * MOST_MEASURABLE;
+      if (hopeless && condition > UNEXPLAINED * growthOf(fine.system)) throw singularFailure(fine.system);
     }
     return now <= Math.max(1e4, 8 * before) && before <= Math.max(1e7, 8 * now);
   }

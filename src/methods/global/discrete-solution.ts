@@ -1,6 +1,7 @@
 import { Failure } from '../../failure.js';
 import { ROUNDOFF } from '../../language/rounding.js';
 import { allocate } from '../../numerics/arena.js';
+import { largestFinite } from '../../numerics/arrays.js';
 import { missingHistory } from '../../problem/reach.js';
 import type { Discretisation } from './discretisation.js';
 import { fieldNorms } from './field-norms.js';
@@ -76,14 +77,34 @@ function solveLinear(system: Discretisation, accuracy: number): Newton {
   return newton;
 }
 
+/** The size of each of the caller's unknowns when every coefficient is 1. */
+function unitSizes(system: Discretisation): number[] {
+  const unit = allocate(system.state.values.length);
+  system.expand(allocate(system.size).fill(1), unit, false);
+  return fieldNorms(unit, system.state.form.unknownCount, system.space);
+}
+
 /** The amplification of errors in the Jacobian's rows. It holds for a solution that is 0, and for noisy data too. */
 export function conditionNumber(system: Discretisation): number {
   const { unknownCount } = system.state.form;
   const moved = response(system, system.rowSizes(), []);
-  const unit = allocate(moved.length);
-  system.expand(allocate(system.size).fill(1), unit, false);
-  const sizes = fieldNorms(unit, unknownCount, system.space);
+  const sizes = unitSizes(system);
   return Math.min(...fieldNorms(moved, unknownCount, system.space).map((norm, field) => norm / sizes[field]));
+}
+
+/** How many times a solved linear problem's unknowns outweigh its data, in the units of `conditionNumber`. */
+export function growthOf(system: Discretisation): number {
+  const { state, space } = system;
+  if (!state.form.linear) return 1;
+  const solution = state.values.slice();
+  const atZero = new Newton(system);
+  atZero.refresh();
+  state.values.set(solution);
+  system.measureSizes();
+  const data = largestFinite(system.rowSizes().map((size, row) => atZero.equations[row] / size));
+  const units = unitSizes(system);
+  const sizes = fieldNorms(solution, state.form.unknownCount, space).map((norm, field) => norm / units[field]);
+  return Math.max(1, Math.min(...sizes) / data || 1);
 }
 
 /**

@@ -7,7 +7,7 @@ import { legendreSeries, legendreSlope } from '../../numerics/legendre.js';
 import type { NormalForm } from '../../problem/normal-form.js';
 import { missingHistory } from '../../problem/reach.js';
 import type { Basis } from './basis.js';
-import { positionIn, type PanelList, type Place } from './panel.js';
+import { MARGIN, positionIn, type PanelList, type Place } from './panel.js';
 
 /** Reads the fields anywhere up to the end of the panel that is being solved: in the history, the past or the trial. */
 export class FieldReader {
@@ -62,7 +62,7 @@ export class FieldReader {
   }
 
   settledValue(field: number, x: number): number {
-    if (x >= 0) return this.past.valueAt(field, x);
+    if (x >= 0) return this.pastValue(field, x);
     if (Number.isNaN(x)) return NaN;
     const { history } = this.form.fields[field];
     if (history) return this.checked(valueOf(history, [X], [x]), field, x);
@@ -82,6 +82,15 @@ export class FieldReader {
     const after = x + step < 0 ? (this.settledValue(field, x + step) - value) / step : before;
     // The gentler side, so that a jump nearby does not count as a slope.
     return Math.abs(after) < Math.abs(before) ? after : before;
+  }
+
+  /** A segment's last node stands a little inside it, and would drift by as much again with each echo of a delay. */
+  private pastValue(field: number, x: number): number {
+    const { past } = this;
+    const { place, end, coefficients } = past.panels[past.locate(x)];
+    const { size } = this.basis;
+    const atEnd = place.closesSegment && end - x < Math.min(4 * MARGIN * this.place.segment.to, 1e-9 * place.width);
+    return legendreSeries(coefficients, field * size, size, atEnd ? 1 : Math.min(1, Math.max(0, positionIn(place, x))));
   }
 
   private checked(value: number, field: number, x: number): number {

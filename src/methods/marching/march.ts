@@ -185,13 +185,9 @@ export class March {
     if (verdict !== 'solved') return verdict;
     if (stepper.system.reader.lookedAhead) return 'looks-ahead';
     this.locateWanted(place);
-    const beaten =
-      guide?.rough && guide.strain <= 1
-        ? (guide.strain * (this.guide as Trail).effort.tolerance) / ROUGH_GAIN
-        : Infinity;
     const broken =
       holdsKink(stepper.system) || (guide?.rough === true && guide.place.share === place.share && isInterior(place));
-    stepper.judge(place, Math.min(this.effort.tolerance, Math.max(beaten, 1e-17)), this.influence, broken);
+    stepper.judge(place, this.toleranceFor(guide, broken || this.task.model.echoesErrors), this.influence, broken);
     if (stepper.feedback.explosive && !this.branchesAsGuessed(place)) return 'explosive';
     if (stepper.hasRunAway()) return 'diverged';
     if (!(stepper.assessment.strain <= 1) || stepper.isTooWideForRounding(place)) return 'inaccurate';
@@ -203,6 +199,14 @@ export class March {
   private branchesAsGuessed({ anchor, opensSegment, level }: Place): boolean {
     const { linear, fields } = this.task.form;
     return anchor === 0 && opensSegment && level >= INSTANT_OCTAVES && !linear && fields.some(({ guess }) => guess);
+  }
+
+  /** An error that is `carried` as a debt is counted anyway, and may be echoed rounding, which nothing can beat. */
+  private toleranceFor(guide: Panel | undefined, carried: boolean): number {
+    const { tolerance } = this.effort;
+    if (!guide?.rough || guide.strain > 1) return tolerance;
+    const beaten = (guide.strain * (this.guide as Trail).effort.tolerance) / ROUGH_GAIN;
+    return Math.min(tolerance, Math.max(beaten, carried ? tolerance / ROUGH_GAIN : 1e-17));
   }
 
   private hint(cursor: Cursor, place: Place, panel: Panel): Hint | undefined {

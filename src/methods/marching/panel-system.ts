@@ -205,7 +205,7 @@ export class PanelSystem {
       const slope = this.instant ? 0 : variation(input, size) / reader.place.width;
       program.inputErrors ??= allocate(program.inputs.length);
       program.inputErrors[this.model.firstLeaf + fieldCount + d] =
-        ROUNDOFF * Math.abs(program.inputs[0][size - 1]) * slope;
+        ROUNDOFF * Math.max(program.inputs[0][size - 1], Math.abs(at[0])) * slope;
     });
   }
 

@@ -35,7 +35,7 @@ const BLIND_STARTS = [1, -1, 1e-3, 1e3, 1e-9, 1e9];
 const PASSIVE_FEEDBACK = 0.2;
 /** Doubling a panel should not multiply its relative rounding by more than this. */
 const NOISE_JUMP = 12;
-const NEUTRAL_GAIN = 0.1;
+const NEUTRAL_GAIN = 0.01;
 const INTEGRAL_SHARE = 1e-3;
 /** An equation of the first kind amplifies the error of its integrals, and narrower panels only make that worse. */
 const FIRST_KIND_QUADRATURE = 1e-12;
@@ -170,7 +170,7 @@ export class Stepper {
     const neutral = feedback.strength < 1 + NEUTRAL_GAIN && feedback.exceeds(1 - NEUTRAL_GAIN);
     for (let field = 0; field < keptRounding.length; field++) {
       assessment.record[keptRounding.length * this.effort.nodeCount + field] += keptRounding[field];
-      if (neutral) keptRounding[field] += newton.noise[field];
+      if (neutral) keptRounding[field] = Math.min(1, feedback.strength) * keptRounding[field] + newton.noise[field];
     }
   }
 
