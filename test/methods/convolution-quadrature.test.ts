@@ -229,3 +229,13 @@ describe('convolution quadrature that refines itself', () => {
     [{ ...RELAXATION, ...by({ cutoff: 5 }) }, 'invalid-request', /half line/],
   ])('refuses %j', expectRefusal);
 });
+
+it('does not underestimate the slow convergence of steps that are too long for a stiff kernel', () => {
+  const points = [0.04, 0.8, 40];
+  const method = { name: 'convolution-quadrature', order: 1, steps: 65536 };
+  const answer = answerTo({ equation: 'u(x) = 1 - 1e5*rlint(u(x), 1/2)', domain: [0, 40], points, method });
+  points.forEach((x, i) => {
+    const error = Math.abs(answer.solution.u[i] - erfcx(1e5 * Math.sqrt(x)));
+    expect(error).toBeLessThanOrEqual(answer.errorEstimate.pointwise.u[i]);
+  });
+});

@@ -84,7 +84,8 @@ export class Ladder implements Scheme {
     const lift = Math.min(...setup.kernels.map((kernel) => kernel.powers[0]));
     // It falls erratically next to a kink, and when it is a sum of many close powers of the step.
     const erratic = Math.min(this.survey.hasBreakpoints ? 0.4 : 1, lift > 0 && lift < 0.5 ? 0.2 + lift / 2 : 1);
-    const rate = Math.min(erratic, omitted + (setup.initial ? lift : 0));
+    // The kernel lifts that power only where the step resolves the equation, which a caller's step need not.
+    const rate = Math.min(erratic, omitted + (setup.initial && !this.fixed ? lift : 0));
     this.contraction = 2 ** -Math.max(0.1, rate);
   }
 

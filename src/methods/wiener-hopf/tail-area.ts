@@ -8,19 +8,22 @@ import { fieldAt } from '../../problem/normal-form.js';
 
 const OCTAVES = 50;
 const PER_OCTAVE = 4;
+const MOST_SIGN_CHANGES = 4;
 /** A tail is followed this far from the start. Past that it is left to the ladder of cutoffs. */
 const FARTHEST_CUTOFF = 2 ** 26;
 /** A value of X that is no round number, at which the integrands are looked at. */
 const PROBE = 0.6180339887;
 
-/** The area of an integrand's magnitude in each octave from 1 on. */
-function areasByOctave(integrand: Expr): number[] {
+/** The area of an integrand in each octave from 1 on, unless it keeps changing sign, and so mostly cancels. */
+function areasByOctave(integrand: Expr): number[] | undefined {
   const program = compile([integrand], [S], OCTAVES * PER_OCTAVE);
   const points = program.inputs[0];
   for (let i = 0; i < points.length; i++) points[i] = 2 ** ((i + 0.5) / PER_OCTAVE);
   program.run(points.length);
+  const [values] = program.outputs;
+  if (values.filter((value, i) => value * values[i - 1] < 0).length > MOST_SIGN_CHANGES) return undefined;
   const areas = Array.from({ length: OCTAVES }, () => 0);
-  program.outputs[0].forEach((value, i) => {
+  values.forEach((value, i) => {
     areas[Math.floor(i / PER_OCTAVE)] += (Math.abs(value) * points[i] * Math.LN2) / PER_OCTAVE || 0;
   });
   return areas;
@@ -43,6 +46,7 @@ export function forcingTail(
     const known = rewrite(body, (node) => (node.kind === 'unknown' ? substitute(forcing, X, node.args[0]) : undefined));
     if (holds(known, FIELD)) continue;
     const areas = areasByOctave(substitute(substitute(known, LAG, sub(X, S)), X, constant(PROBE)));
+    if (!areas) continue;
     const beyond = (octave: number): number => areas.slice(octave).reduce((sum, area) => sum + area, 0);
     const near = beyond(0) - beyond(4);
     const octave = areas.findIndex((_, k) => beyond(k) <= share * near);
