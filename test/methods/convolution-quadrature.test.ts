@@ -230,12 +230,15 @@ describe('convolution quadrature that refines itself', () => {
   ])('refuses %j', expectRefusal);
 });
 
-it('does not underestimate the slow convergence of steps that are too long for a stiff kernel', () => {
-  const points = [0.04, 0.8, 40];
-  const method = { name: 'convolution-quadrature', order: 1, steps: 65536 };
-  const answer = answerTo({ equation: 'u(x) = 1 - 1e5*rlint(u(x), 1/2)', domain: [0, 40], points, method });
+it.each([
+  [1e5, 40, 1],
+  [1080, 1, 3],
+])('does not underestimate the slow convergence of steps too long for a kernel of strength %d', (rate, end, order) => {
+  const points = [0.001 * end, 0.02 * end, end];
+  const method = { name: 'convolution-quadrature', order, steps: 65536 };
+  const answer = answerTo({ equation: `u(x) = 1 - ${rate}*rlint(u(x), 1/2)`, domain: [0, end], points, method });
   points.forEach((x, i) => {
-    const error = Math.abs(answer.solution.u[i] - erfcx(1e5 * Math.sqrt(x)));
+    const error = Math.abs(answer.solution.u[i] - erfcx(rate * Math.sqrt(x)));
     expect(error).toBeLessThanOrEqual(answer.errorEstimate.pointwise.u[i]);
   });
 });

@@ -1,13 +1,13 @@
 import { Failure, fieldFailure } from '../../failure.js';
 import { LIMITS } from '../../limits.js';
 import { toInner, toOuter } from '../../problem/convolution-system.js';
-import { isDecisive, sternest, witnessSteps } from '../equal-steps/judges.js';
+import { isDecisive, observedContraction, sternest, witnessSteps } from '../equal-steps/judges.js';
 import { blowUp, notFinite, SLOW_CONVERGENCE } from '../equal-steps/refusals.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { union, type Powers } from '../start-powers.js';
 import { runBytes, runScheme, solveStart, type Run, type Setup, type Start } from './run.js';
 import { QuadratureSolution } from './solution.js';
-import { chooseBasis, StartBasis } from './start-basis.js';
+import { StartBasis, startingBasis } from './start-basis.js';
 import { survey, type Survey } from './survey.js';
 import { tamedStart } from './tamed-start.js';
 import type { Grid } from './weights.js';
@@ -61,9 +61,10 @@ function breakdown({ frame }: Setup, { steps, step }: Grid, run?: Run): Failure 
 /** Runs of one problem with ever more steps. */
 export class Ladder implements Scheme {
   readonly fixed: boolean;
-  readonly contraction: number;
+  contraction: number;
   readonly advice = SLOW_CONVERGENCE;
   private readonly survey: Survey;
+  private readonly expectedContraction: number;
   private order: number;
   private steps = 0;
   /** The last two solutions, the finer first. */
@@ -86,7 +87,7 @@ export class Ladder implements Scheme {
     const erratic = Math.min(this.survey.hasBreakpoints ? 0.4 : 1, lift > 0 && lift < 0.5 ? 0.2 + lift / 2 : 1);
     // The kernel lifts that power only where the step resolves the equation, which a caller's step need not.
     const rate = Math.min(erratic, omitted + (setup.initial && !this.fixed ? lift : 0));
-    this.contraction = 2 ** -Math.max(0.1, rate);
+    this.contraction = this.expectedContraction = 2 ** -Math.max(0.1, rate);
   }
 
   solve(level: number): Approximation | undefined {
@@ -100,9 +101,11 @@ export class Ladder implements Scheme {
       const own = this.climb(steps, false);
       if (steps < JUDGED_BY_COARSER || steps < 2 * resolving) return own;
       this.quickJudge = this.findQuickJudge(own);
-      return this.quickJudge || this.isAskedNearStart(steps)
-        ? own
-        : this.judged(own, this.solution(steps >> 1, false, own.exponents.length));
+      if (this.quickJudge || this.isAskedNearStart(steps)) return own;
+      const [half, quarter] = [steps >> 1, steps >> 2].map((fewer) =>
+        this.solution(fewer, false, own.exponents.length),
+      );
+      return this.judged(own, half, quarter);
     }
     if (resolving > MOST_STEPS / 2) {
       const detail = `The problem has features that about ${resolving} equal steps would be needed to follow.`;
@@ -158,6 +161,10 @@ export class Ladder implements Scheme {
     const judges = half.exponents.length > most ? { half: this.solution(half.steps, false, most) } : { half, quarter };
     const witness =
       this.survey.hasBreakpoints && own.steps >= FIRST_STEPS ? this.solution(witnessSteps(own.steps), true) : undefined;
+    // Steps that are too long for a stiff kernel converge more slowly than any power of the solution says.
+    const { points } = this.goal;
+    const observed = judges.quarter ? observedContraction([own, half, judges.quarter], points, own.floor(points)) : 0;
+    this.contraction = Math.max(this.expectedContraction, observed);
     own.companion = sternest(own, { ...judges, witness }, Math.min(this.order, this.firstOmitted(own.exponents) + 1));
     return own;
   }
@@ -196,7 +203,7 @@ export class Ladder implements Scheme {
     const { powers, initial } = this.setup;
     const { exponents } = this.options;
     if (exponents) return givenBasis(exponents, steps, initial !== undefined);
-    return chooseBasis(powers.densities, this.order, steps, initial !== undefined);
+    return startingBasis(powers.densities, this.order, steps, initial !== undefined);
   }
 
   private checkMemory(steps: number): void {

@@ -65,3 +65,10 @@ export function chooseBasis(
   }
   return basis;
 }
+
+/**
+ * The basis of the starting weights: the powers up to `order` - 1, as Lubich prescribes. A higher one gains nothing,
+ * and if the first steps are too long for a stiff kernel, its weights leave an error that hardly decays.
+ */
+export const startingBasis = (powers: Powers, order: number, steps: number, canUseOrigin: boolean): StartBasis =>
+  chooseBasis(powers, order - 1 + 1e-9, steps, canUseOrigin);

@@ -1,7 +1,7 @@
 import { peakOf } from './expansion.js';
 import { ofProduct } from '../start-powers.js';
 import { solveStart, type Setup, type Start } from './run.js';
-import { chooseBasis, StartBasis } from './start-basis.js';
+import { StartBasis, startingBasis } from './start-basis.js';
 
 /** An expansion may always grow this far past its density. Once it is damped, it is kept within a tenth of that. */
 const HARMLESS_GROWTH = 1e3;
@@ -29,7 +29,7 @@ export function tamedStart(
   const unnoticed = wanted / (1e4 * Math.max(...kernels.map((kernel) => kernel.weightError(steps))));
   const tolerable = Math.max(HARMLESS_GROWTH, Math.min(MOST_GROWTH, unnoticed));
   const mayDamp = kernels.every((kernel) => kernel.powers[0] > 0);
-  for (let basis = chooseBasis(powers.densities.slice(0, mostExponents), order, steps, initial !== undefined); ;) {
+  for (let basis = startingBasis(powers.densities.slice(0, mostExponents), order, steps, initial !== undefined); ;) {
     const { exponents, first } = basis;
     const plain = solveStart(setup, step, basis);
     if (exponents.length === 1 || (plain && growth(plain, 0) <= tolerable)) return plain;
@@ -37,7 +37,7 @@ export function tamedStart(
       // Few different rates are used, since each needs its own inverse transforms.
       let rate = 4 / frame.length;
       while (growth(plain, rate) > HARMLESS_GROWTH / 10) rate *= 4;
-      const closed = chooseBasis(ofProduct(exponents, WHOLE_POWERS), order, steps, first === 0);
+      const closed = startingBasis(ofProduct(exponents, WHOLE_POWERS), order, steps, first === 0);
       const damped = rate * closed.last * step <= 1 ? solveStart(setup, step, closed, rate) : undefined;
       if (damped && growth(damped, rate) <= tolerable) return damped;
     }

@@ -1,3 +1,4 @@
+import { largestDifference, largestFinite } from '../../numerics/arrays.js';
 import { companionOf } from '../companion.js';
 import type { Approximation } from '../method.js';
 
@@ -26,6 +27,22 @@ export function sternest(own: Approximation, { half, quarter, witness }: Judges,
     );
   };
   return companionOf(half, evaluate);
+}
+
+/** The ratio of the largest differences between three runs, finest first, or 0 when they are within the `floors`. */
+export function observedContraction(
+  solutions: readonly Approximation[],
+  points: Float64Array,
+  floors: readonly Float64Array[],
+): number {
+  const probes = solutions[0].probesAround(points);
+  const [fine, middle, coarse] = solutions.map((solution) => solution.evaluate(probes));
+  const ratios = fine.map((values, unknown) => {
+    const last = largestDifference(values, middle[unknown]);
+    const rounding = largestFinite(floors[unknown]) / 4 + 64 * Number.EPSILON * largestFinite(values);
+    return last > rounding ? last / largestDifference(coarse[unknown], middle[unknown]) : 0;
+  });
+  return Math.max(...ratios);
 }
 
 /** Whether `judge`, by its distance from `half`, is known about as well as its distance from `own` needs at each point. */

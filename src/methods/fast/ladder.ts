@@ -1,5 +1,4 @@
-import { largestDifference, largestFinite } from '../../numerics/arrays.js';
-import { sternest, witnessSteps } from '../equal-steps/judges.js';
+import { observedContraction, sternest, witnessSteps } from '../equal-steps/judges.js';
 import { SLOW_CONVERGENCE } from '../equal-steps/refusals.js';
 import type { Approximation, Goal, Scheme } from '../method.js';
 import { breakdownFailure, refusal } from './refusals.js';
@@ -131,24 +130,12 @@ export class Ladder implements Scheme {
     const own = new FastSolution(this.setup, run, contourPoints, floor);
     const aside = hasBreakpoints ? this.judge(witnessSteps(steps)) : undefined;
     const witness = aside && !aside.breakdown ? new FastSolution(this.setup, aside) : undefined;
-    const observed = this.observedContraction([own, half, quarter], floor);
+    const floors = own.magnitudes.map((_, unknown) => this.setup.points.map((x) => floor(unknown, x)));
+    const observed = observedContraction([own, half, quarter], this.goal.points, floors);
     this.atRounding = observed === 0;
     this.contraction = Math.max(hasBreakpoints ? 0.75 : 0.5, observed);
     const order = Math.min(smooth ? TRUSTED_ORDER : 1, -Math.log2(Math.min(1, observed)));
     return own.judgedBy(sternest(own, { half, quarter, witness }, order), half);
-  }
-
-  /** The ratio of the largest differences between three runs, or 0 when they are rounding. */
-  private observedContraction(solutions: FastSolution[], floor: Floor): number {
-    const probes = solutions[0].probesAround(this.goal.points);
-    const [fine, middle, coarse] = solutions.map((solution) => solution.evaluate(probes));
-    const ratios = fine.map((_, unknown) => {
-      const floors = this.setup.points.map((x) => floor(unknown, x));
-      const last = largestDifference(fine[unknown], middle[unknown]);
-      const before = largestDifference(coarse[unknown], middle[unknown]);
-      return last > largestFinite(floors) / 4 + 64 * Number.EPSILON * largestFinite(fine[unknown]) ? last / before : 0;
-    });
-    return Math.max(...ratios);
   }
 }
 
