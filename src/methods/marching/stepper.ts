@@ -132,12 +132,12 @@ export class Stepper {
     );
   }
 
-  /** On a panel far wider than a kernel of mass 1, the equation differentiates its own rounding, the more so the wider. */
+  /** On a panel far wider than a kernel of mass near 1, the equation differentiates its own rounding. */
   isTooWideForRounding({ width, opensSegment }: Place): boolean {
     const { strength } = this.feedback;
     const widened =
       !opensSegment && strength > 0.5 && width > this.past.panels[this.past.panels.length - 1].place.width;
-    if (!widened && !(opensSegment && this.task.form.linear && Math.abs(strength - 1) < 1e-6)) return false;
+    if (!widened && !(opensSegment && this.task.form.linear && Math.abs(strength - 1) < NEUTRAL_GAIN)) return false;
     return this.newton.noise.some((noise, field) => {
       const before = widened ? this.entryNoise[field] / Math.abs(this.entry[field]) : 1e3 * Number.EPSILON;
       const bearable = Math.max(INTEGRAL_SHARE * this.effort.tolerance, NOISE_JUMP * (before || Infinity));
