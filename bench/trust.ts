@@ -38,6 +38,7 @@ function summarise(title: string, trials: readonly Trial[]): boolean {
   ];
   console.log(title.padEnd(24) + cells.map((cell) => String(cell).replace('NaN', '-').padStart(11)).join(''));
   return (
+    trials.length > 0 &&
     under === 0 &&
     solved >= TARGETS.solvedShare * loose.length &&
     !(fixed > TARGETS.fixedOverestimate) &&

@@ -191,6 +191,9 @@ export class March {
     if (stepper.feedback.explosive && !this.branchesAsGuessed(place)) return 'explosive';
     if (stepper.hasRunAway()) return 'diverged';
     if (!(stepper.assessment.strain <= 1) || stepper.isTooWideForRounding(place)) return 'inaccurate';
+    // A singular start that only the finer march notices would leave the two with nearly the same error.
+    const overlooked = place.opensSegment && guide?.rough === false && guide.place.share === place.share;
+    if (overlooked && stepper.assessment.rough) return 'inaccurate';
     const watched = this.task.model.switchOutputs.length > 0 && place.share > 1e-9;
     return watched && hidesSwitch(stepper.system, stepper.newton.noise) ? 'inaccurate' : undefined;
   }

@@ -61,19 +61,25 @@ export class MarchedSolution implements Approximation {
 
   /**
    * A share of the marches' difference at the ends of the last few panels, where it is all carried error. The companion's
-   * carried error may pass through 0, or meet this march's, far more slowly than any probe could tell.
+   * carried error may pass through 0, or meet this march's, far more slowly than any probe could tell. Where the two
+   * are seen to cross, the difference at the point says nothing, and the earlier one counts in full.
    */
   private earlierDifference(field: number, index: number): number {
     const { past } = this.trail;
     const other = this.companion?.trail.past;
+    if (!other || index === 0) return 0;
+    const differenceAfter = (k: number): number =>
+      past.valueAt(field, past.panels[k].end) - other.valueAt(field, past.panels[k].end);
     let largest = 0;
-    for (let k = index - 1; other && k >= Math.max(0, index - EARLIER_PANELS); k--) {
-      const { place, end, rough } = past.panels[k];
+    for (let k = index - 1; k >= Math.max(0, index - EARLIER_PANELS); k--) {
+      const { place, rough } = past.panels[k];
       if (rough || place.closesSegment || 16 * place.width < past.panels[index].place.width) break;
-      const difference = Math.abs(past.valueAt(field, end) - other.valueAt(field, end));
-      largest = Math.max(largest, difference * Math.min(1, past.sizeOn(index, field) / past.sizeOn(k, field)) || 0);
+      const shrinkage = Math.min(1, past.sizeOn(index, field) / past.sizeOn(k, field));
+      largest = Math.max(largest, Math.abs(differenceAfter(k)) * shrinkage || 0);
     }
-    return EARLIER_SHARE * largest;
+    const next = Math.min(index + 1, past.panels.length - 1);
+    const crosses = largest > 0 && Math.sign(differenceAfter(index - 1)) === -Math.sign(differenceAfter(next));
+    return crosses ? largest : EARLIER_SHARE * largest;
   }
 
   floor(points: Float64Array): Float64Array[] {
