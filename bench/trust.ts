@@ -36,7 +36,7 @@ function summarise(title: string, trials: readonly Trial[]): boolean {
     converged.toFixed(1),
     ...[0.5, 0.95].map((share) => quantile(times, share).toFixed(1)),
   ];
-  console.log(title.padEnd(24) + cells.map((cell) => String(cell).replace('NaN', '-').padStart(11)).join(''));
+  console.log(title.padEnd(24) + cells.map((cell) => String(cell).replace('NaN', '-').padStart(12)).join(''));
   return (
     trials.length > 0 &&
     under === 0 &&
@@ -47,7 +47,7 @@ function summarise(title: string, trials: readonly Trial[]): boolean {
 }
 
 const headings = ['problems', 'too low', 'to 1e-10', 'answered', 'fixed', 'converged', 'median ms', '95% ms'];
-console.log('family'.padEnd(24) + headings.map((heading) => heading.padStart(11)).join(''));
+console.log('family'.padEnd(24) + headings.map((heading) => heading.padStart(12)).join(''));
 const all: Trial[] = [];
 for (const family of Object.keys(FAMILIES).filter((name) => pattern.test(name))) {
   const trials = Array.from({ length: count }, (_, k) => runTrial(family, firstSeed + k));

@@ -23,6 +23,7 @@ test.each([
   ['caputo', 210053, 'two marches whose carried errors meet'],
   ['caputo', 510157, 'carried errors that cross at a point'],
   ['abel', 510061, 'a singular start that the coarser march takes for smooth'],
+  ['abel', 532483, 'the last point of a stiff equation that jumps elsewhere'],
   ['renewal', 758, 'rounding that a kernel of mass 1 keeps'],
   ['relaxation', 220326, 'a bounded start that is too steep to resolve'],
   ['caputo', 220133, "what Newton's method leaves with an old Jacobian"],

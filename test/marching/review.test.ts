@@ -108,6 +108,7 @@ describe('scales that differ widely', () => testEquations([
   ['a renewal that leaks slowly', 'u(x) = 1 + int(0.9999*exp(s-x)*u(s), s, 0, x)', [0, 3e4], (x) => 1 - 0.9999 * Math.expm1(-(1 - 0.9999) * x) / (1 - 0.9999), { tolerance: 1e-8 }],
   ['a kernel that is largest where the solution is least', 'u(x) = exp(x^2) + int(exp(x^2 - s^2)*u(s), s, 0, x)', [0, 6], (x) => Math.exp(x*x + x), { tolerance: 1e-12, points: 7 }],
   ['a strong singularity inside the domain', 'u(x) = abs(x-0.5)^(-0.8) + int(u(s), s, 0, x) - (sign(x-0.5)*abs(x-0.5)^0.2 + 0.5^0.2)/0.2', [0, 1], (x) => Math.abs(x - 0.5) ** -0.8, { points: [0.2, 1], tolerance: 1e-4 }],
+  ['a jump at the far end', 'u(x) = sign(1 - x^2) + int(u(s), s, 0, x)', [0, 1], (x) => exp(x) - (x === 1 ? 1 : 0)],
   ['a root singularity at the far end', '(1-x)*u(x) = 1 - int(u(s), s, 0, x)/2', [0, 1], (x) => (1 - x) ** -0.5],
 ]));
 

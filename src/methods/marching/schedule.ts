@@ -29,6 +29,7 @@ const MOST_PROPAGATED = 20_000;
 /** A kernel with more kinks than this holds samples. */
 const MOST_KINKS = 8;
 const MOST_ROOT_SEARCHES = 400;
+const END_REACH = 1e-3;
 
 /** Whether two places differ by no more than the rounding of the sums that led to them. */
 export const coincide = (a: number, b: number, origin = 0): boolean =>
@@ -131,6 +132,11 @@ function followEchoes(form: NormalForm, points: number[], cuts: number[], reach:
     propagate(cuts, [...past.cuts, ...cuts], reach, PULSE_GENERATIONS);
   }
   return [...past.breakpoints, ...past.cuts];
+}
+
+/** Whether a formula of the equations breaks at the end of the domain, where the schedule has no mark for it. */
+export function breaksAtEnd({ equations }: NormalForm, length: number): boolean {
+  return landmarks(equations, X, (1 - END_REACH) * length, (1 + END_REACH) * length).breakpoints.length > 0;
 }
 
 export function scheduleOf(form: NormalForm, length: number): Schedule {
