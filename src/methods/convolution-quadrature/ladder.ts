@@ -162,8 +162,7 @@ export class Ladder implements Scheme {
     const witness =
       this.survey.hasBreakpoints && own.steps >= FIRST_STEPS ? this.solution(witnessSteps(own.steps), true) : undefined;
     // Steps that are too long for a stiff kernel converge more slowly than any power of the solution says.
-    const { points } = this.goal;
-    const observed = judges.quarter ? observedContraction([own, half, judges.quarter], points, own.floor(points)) : 0;
+    const observed = judges.quarter ? observedContraction([own, half, judges.quarter], this.goal.points) : 0;
     this.contraction = Math.max(this.expectedContraction, observed);
     own.companion = sternest(own, { ...judges, witness }, Math.min(this.order, this.firstOmitted(own.exponents) + 1));
     return own;

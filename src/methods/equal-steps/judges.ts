@@ -29,13 +29,10 @@ export function sternest(own: Approximation, { half, quarter, witness }: Judges,
   return companionOf(half, evaluate);
 }
 
-/** The ratio of the largest differences between three runs, finest first, or 0 when they are within the `floors`. */
-export function observedContraction(
-  solutions: readonly Approximation[],
-  points: Float64Array,
-  floors: readonly Float64Array[],
-): number {
+/** The ratio of the largest differences between three runs, finest first, or 0 when they are within the finest's floor. */
+export function observedContraction(solutions: readonly Approximation[], points: Float64Array): number {
   const probes = solutions[0].probesAround(points);
+  const floors = solutions[0].floor(points);
   const [fine, middle, coarse] = solutions.map((solution) => solution.evaluate(probes));
   const ratios = fine.map((values, unknown) => {
     const last = largestDifference(values, middle[unknown]);

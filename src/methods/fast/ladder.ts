@@ -130,8 +130,7 @@ export class Ladder implements Scheme {
     const own = new FastSolution(this.setup, run, contourPoints, floor);
     const aside = hasBreakpoints ? this.judge(witnessSteps(steps)) : undefined;
     const witness = aside && !aside.breakdown ? new FastSolution(this.setup, aside) : undefined;
-    const floors = own.magnitudes.map((_, unknown) => this.setup.points.map((x) => floor(unknown, x)));
-    const observed = observedContraction([own, half, quarter], this.goal.points, floors);
+    const observed = observedContraction([own, half, quarter], this.goal.points);
     this.atRounding = observed === 0;
     this.contraction = Math.max(hasBreakpoints ? 0.75 : 0.5, observed);
     const order = Math.min(smooth ? TRUSTED_ORDER : 1, -Math.log2(Math.min(1, observed)));

@@ -1,7 +1,6 @@
 import { diagnose, growsWithoutBound } from './diagnosis.js';
 import { acrossJoint, endValue, instantValue, limitFromRight, type JointValue } from './joint-value.js';
 import { narrowed, type Place } from './panel.js';
-import { breaksAtEnd } from './schedule.js';
 import type { Stepper } from './stepper.js';
 
 /** Where the equations say nothing at an instant, a panel this many times halved stands for it. */
@@ -55,16 +54,9 @@ export class Joints {
       unresolved && growsWithoutBound(stepper, field) ? value * Infinity : value,
     );
     this.values.set(index, { values, errors: endValue(stepper, 1).errors });
-    if (place.segment.isLast && (place.share < 1e-9 || this.mayJumpAtEnd())) {
+    if (place.segment.isLast && (place.share < 1e-9 || task.mayJumpAtEnd)) {
       this.settle({ ...place, anchor: task.length, offset: 0 }, index, true);
     }
-  }
-
-  /** If not, the last panel's value stands: at an instant, a stiff equation multiplies its rounding by its stiffness. */
-  private mayJumpAtEnd(): boolean {
-    const { model, form, length } = this.stepper.task;
-    if (!model.mayJump) return false;
-    return model.deviations.length > 0 || model.switchOutputs.length > 0 || breaksAtEnd(form, length);
   }
 
   /** Solves the equations at a joint, if they can be solved at an instant, and keeps the value if it is wanted. */

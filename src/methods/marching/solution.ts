@@ -87,10 +87,12 @@ export class MarchedSolution implements Approximation {
     const { past, joints, debts, stoppingError } = this.trail;
     const { nodeCount } = past;
     const columns = this.magnitudes.map(() => allocate(points.length));
+    const earlierByPanel: number[][] = [];
     for (let i = 0; i < points.length; i++) {
       const x = task.local(points[i]);
       const joint = joints.size ? joints.get(task.jointAt(x)) : undefined;
       const index = past.locate(x);
+      const earlier = (earlierByPanel[index] ??= columns.map((_, field) => this.earlierDifference(field, index)));
       const { place, coefficients, rough } = past.panels[index];
       // A point that was taken for a joint has moved by this much, which counts where the solution has a slope.
       const snapped = joint && !rough && place.share > 1e-3 ? Math.abs(x - task.joints[task.jointAt(x)]) : 0;
@@ -111,8 +113,7 @@ export class MarchedSolution implements Approximation {
         // Where the solution turns, the same rounding shows in its amplitude.
         const swing = 2 * (Math.abs(coefficients[at + 1]) + Math.abs(coefficients[at + 2]));
         const moved = shift && shift * Math.max(Math.abs(legendreSlope(coefficients, at, nodeCount, t)), swing);
-        columns[field][i] =
-          own + (stopped < Infinity ? stopped : 0) + debt * size + moved + this.earlierDifference(field, index);
+        columns[field][i] = own + (stopped < Infinity ? stopped : 0) + debt * size + moved + earlier[field];
       }
     }
     return columns;

@@ -8,7 +8,7 @@ import { chooseMemory, type MemoryMaker } from './memory/choose.js';
 import type { Memory } from './memory/memory.js';
 import { foldStarts, RunningSum } from './memory/running-sum.js';
 import { Model } from './model.js';
-import { coincide, scheduleOf, type Schedule } from './schedule.js';
+import { breaksAtEnd, coincide, scheduleOf, type Schedule } from './schedule.js';
 
 /** All that the marches of one solve share. */
 export class Task {
@@ -22,6 +22,8 @@ export class Task {
   readonly joints: readonly number[];
   /** The wanted values of X, rising. Those at a joint are exactly that joint. */
   readonly wanted: Float64Array;
+  /** If not, the last panel's value stands: at an instant, a stiff equation multiplies its rounding by its stiffness. */
+  readonly mayJumpAtEnd: boolean;
 
   constructor(
     readonly form: NormalForm,
@@ -40,6 +42,9 @@ export class Task {
     }
     const folded = foldStarts(form);
     this.model = new Model(folded.form, this.schedule);
+    const { mayJump, deviations, switchOutputs } = this.model;
+    this.mayJumpAtEnd =
+      mayJump && (deviations.length > 0 || switchOutputs.length > 0 || breaksAtEnd(form, this.length));
     this.memories = form.terms.map((term, k) => {
       const start = folded.starts[k];
       return start ? (accuracy): Memory => new RunningSum(start, accuracy) : chooseMemory(term, this.length);
